@@ -17,7 +17,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _handle(arguments: Namespace) -> Outcome:
-    from tellegen.model.system import System
+    from tellegen.model import System
 
     subject = subject_of(arguments)
     with subject.naming_lines():

@@ -30,8 +30,8 @@ def add_parser(commands: Any) -> None:
 
 
 def _handle(arguments: Namespace) -> Outcome:
-    from tellegen.studies._battery_fit import fit_logs
-    from tellegen.studies._cell_log import read
+    from tellegen.studies._fit.battery import fit_logs
+    from tellegen.studies._fit.cell_log import read
 
     if len(arguments.ocv) > 1:
         raise InputError("Give --ocv once, with the slow discharge.")

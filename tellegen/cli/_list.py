@@ -103,7 +103,7 @@ def _part(name: str) -> Outcome:
 
 def _system(arguments: Namespace) -> Outcome:
     from tellegen.cli._settings import heat_stores
-    from tellegen.model.declarations import Parameter, Variable
+    from tellegen.model import Parameter, Variable
     from tellegen.modelfile._catalogue import detail, entry, shown, worded
     from tellegen.modelfile._library import members
 

@@ -12,7 +12,7 @@ from tellegen.cli._subject import Subject, add_subject, subject_of
 from tellegen.errors import InputError, SimulationError
 
 if TYPE_CHECKING:
-    from tellegen.solver.result import Result
+    from tellegen.solver import Result
 
 _MOST_PLOTTED = 24
 _MOST_KEPT = 2000
@@ -71,7 +71,7 @@ def _handle(arguments: Namespace) -> Outcome:
 
 def _recorded(subject: Subject, patterns: list[str]) -> list[str]:
     """The file's outputs, or what the system exposes, or else its variables; and those asked for."""
-    from tellegen.model.declarations import Variable
+    from tellegen.model import Variable
     from tellegen.modelfile._library import matching, recordable
 
     known = recordable(subject.system)
@@ -114,7 +114,7 @@ def _drive(subject: Subject, names: list[str], paths: list[Path]) -> Outcome:
 def _simulate(subject: Subject, stop: Any, names: list[str], paths: list[Path]) -> Outcome:
     import numpy as np
 
-    from tellegen.solver.integrate.settings import positive
+    from tellegen.model import positive
 
     seconds, times = positive(stop, "s", "--stop"), None
     if subject.file and (interval := subject.file.interval):

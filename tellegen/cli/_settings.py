@@ -8,8 +8,7 @@ from typing import Any
 
 from tellegen import components
 from tellegen.errors import InputError, ModelError, suggestion
-from tellegen.model.declarations import Option, Parameter, Variable
-from tellegen.model.system import System
+from tellegen.model import Option, Parameter, System, Variable
 from tellegen.modelfile._data import Data
 from tellegen.modelfile._expressions import Scope
 from tellegen.modelfile._library import Member, keywords, matching, members, part_types

@@ -137,7 +137,7 @@ def _life(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
 
 
 def _pareto(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
-    from tellegen.studies._pareto import REPLACED, strategy_options
+    from tellegen.studies._life.pareto import REPLACED, strategy_options
 
     settled = "grid" in options or "strategy" in subject.options or not subject.shipped
     settled = settled or any(name.startswith("strategy.") for name, _ in subject.settings)

@@ -19,7 +19,7 @@ from tellegen.errors import InputError, ModelError, suggestion
 
 if TYPE_CHECKING:
     from tellegen.cycles import Cycle
-    from tellegen.model.system import System
+    from tellegen.model import System
     from tellegen.modelfile import ModelFile
 
 

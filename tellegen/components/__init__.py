@@ -1,6 +1,10 @@
-"""The library of parts."""
+"""The component library, with a folder for each domain."""
 
-from tellegen.components.ageing import (
+from functools import partial
+
+from tellegen._moved import moved_module
+from tellegen.components.base import Lossy, TwoPin
+from tellegen.components.battery.ageing import (
     AgeingLaw,
     CalendarAgeing,
     ResistanceHealth,
@@ -8,18 +12,36 @@ from tellegen.components.ageing import (
     WangAgeing,
     WangHealth,
 )
-from tellegen.components.base import Lossy, TwoPin
-from tellegen.components.battery import Battery, datasheet_ocv
-from tellegen.components.battery_manager import BatteryManager, HealthLimiter
-from tellegen.components.converter import DcDcConverter
-from tellegen.components.coolant import CoolantPart, CoolantPort
-from tellegen.components.coolant_flow import Fan, FlowSource, Pump, Reservoir, ThermostatValve
-from tellegen.components.coolant_heat import Channel, Chiller, ColdPlate, CoolantVolume, Heater, Radiator
-from tellegen.components.cycle_counting import rainflow, rainflow_damage
-from tellegen.components.driveline import Differential, Gearbox, LaunchClutch, TorqueConverter
-from tellegen.components.driving import Auxiliaries, BrakeBlending, Driver, Route
-from tellegen.components.ecms import ECMS, AdaptiveECMS, AgeingECMS, HeatCostECMS, RelayECMS
-from tellegen.components.electrical import (
+from tellegen.components.battery.circuit import Battery, datasheet_ocv
+from tellegen.components.battery.cycle_counting import rainflow, rainflow_damage
+from tellegen.components.battery.electrochemical import ElectrochemicalCell, SeiAgeing
+from tellegen.components.battery.kalman import KalmanFilter
+from tellegen.components.battery.manager import BatteryManager, HealthLimiter
+from tellegen.components.battery.pack import Balancer, PackFrame
+from tellegen.components.battery.presets import battery_preset, battery_presets
+from tellegen.components.battery.protocols import Charger, Cycler
+from tellegen.components.control.ecms import ECMS, AdaptiveECMS, AgeingECMS, HeatCostECMS, RelayECMS
+from tellegen.components.control.sensors import (
+    CurrentSensor,
+    HeatFlowSensor,
+    Signal,
+    SpeedSensor,
+    TemperatureSensor,
+    Threshold,
+    TorqueSensor,
+    VoltageSensor,
+)
+from tellegen.components.control.strategies import (
+    ChargeDepleting,
+    Coordinator,
+    PowerFollower,
+    RangeExtender,
+    ThermostatStrategy,
+)
+from tellegen.components.coolant.base import CoolantPart, CoolantPort
+from tellegen.components.coolant.flow import Fan, FlowSource, Pump, Reservoir, ThermostatValve
+from tellegen.components.coolant.heat import Channel, Chiller, ColdPlate, CoolantVolume, Heater, Radiator
+from tellegen.components.electrical.basic import (
     Capacitor,
     CurrentLoad,
     CurrentSource,
@@ -31,17 +53,10 @@ from tellegen.components.electrical import (
     Switch,
     VoltageSource,
 )
-from tellegen.components.electrochemical import ElectrochemicalCell, SeiAgeing
-from tellegen.components.engine import Engine
-from tellegen.components.friction import Brake, Clutch, Friction
-from tellegen.components.fuel_cell import FuelCellAgeing, FuelCellStack, FuelCellSystem
-from tellegen.components.kalman import KalmanFilter
-from tellegen.components.motor import Generator, Motor
-from tellegen.components.pack import Balancer, PackFrame
-from tellegen.components.power_split import LowPassSplit, PeakShaver, StorageStrategy
-from tellegen.components.presets import battery_preset, battery_presets
-from tellegen.components.protocols import Charger, Cycler
-from tellegen.components.rotational import (
+from tellegen.components.electrical.converter import DcDcConverter
+from tellegen.components.fuel_cell.stack import FuelCellAgeing, FuelCellStack, FuelCellSystem
+from tellegen.components.mechanical.friction import Brake, Clutch, Friction
+from tellegen.components.mechanical.rotational import (
     Damper,
     Fixed,
     Gear,
@@ -51,31 +66,26 @@ from tellegen.components.rotational import (
     Spring,
     TorqueSource,
 )
-from tellegen.components.sensors import (
-    CurrentSensor,
-    HeatFlowSensor,
-    Signal,
-    SpeedSensor,
-    TemperatureSensor,
-    Threshold,
-    TorqueSensor,
-    VoltageSensor,
+from tellegen.components.mechanical.translational import (
+    ForceSource,
+    LinearSpeedSource,
+    Mass,
+    VehicleBody,
+    Wheel,
 )
-from tellegen.components.strategies import (
-    ChargeDepleting,
-    Coordinator,
-    PowerFollower,
-    RangeExtender,
-    ThermostatStrategy,
-)
-from tellegen.components.supercapacitor import (
+from tellegen.components.powertrain.driveline import Differential, Gearbox, LaunchClutch, TorqueConverter
+from tellegen.components.powertrain.driving import Auxiliaries, BrakeBlending, Driver, Route
+from tellegen.components.powertrain.engine import Engine
+from tellegen.components.powertrain.motor import Generator, Motor
+from tellegen.components.supercapacitor.banks import (
     LadderSupercapacitor,
     MusolinoSupercapacitor,
     Supercapacitor,
     TwoBranchSupercapacitor,
     ZubietaSupercapacitor,
 )
-from tellegen.components.thermal import (
+from tellegen.components.supercapacitor.power_split import LowPassSplit, PeakShaver, StorageStrategy
+from tellegen.components.thermal.basic import (
     Conduction,
     Convection,
     HeatCapacity,
@@ -83,35 +93,24 @@ from tellegen.components.thermal import (
     Radiation,
     TemperatureSource,
 )
-from tellegen.components.translational import ForceSource, LinearSpeedSource, Mass, VehicleBody, Wheel
 
-__all__ = ["Friction", "Lossy", "TwoPin"]
-__all__ += [
-    "Capacitor",
-    "CurrentLoad",
-    "CurrentSource",
-    "Diode",
-    "Ground",
-    "Inductor",
-    "PowerLoad",
-    "Resistor",
-]
-__all__ += ["Switch", "VoltageSource"]
-__all__ += ["Conduction", "Convection", "HeatCapacity", "HeatSource", "Radiation", "TemperatureSource"]
-__all__ += ["Brake", "Clutch", "Damper", "Fixed", "Gear", "Inertia", "Planetary", "SpeedSource", "Spring"]
-__all__ += ["TorqueSource", "ForceSource", "LinearSpeedSource", "Mass", "VehicleBody", "Wheel"]
-__all__ += ["CurrentSensor", "HeatFlowSensor", "Signal", "SpeedSensor", "TemperatureSensor", "Threshold"]
-__all__ += ["TorqueSensor", "VoltageSensor"]
-__all__ += ["Battery", "ElectrochemicalCell", "battery_preset", "battery_presets", "datasheet_ocv"]
-__all__ += ["AgeingLaw", "CalendarAgeing", "ResistanceHealth", "SeiAgeing", "SeverityAgeing", "WangAgeing"]
-__all__ += ["WangHealth", "rainflow", "rainflow_damage", "Balancer", "Charger", "Cycler", "PackFrame"]
-__all__ += ["Supercapacitor", "TwoBranchSupercapacitor", "ZubietaSupercapacitor", "MusolinoSupercapacitor"]
-__all__ += ["LadderSupercapacitor", "DcDcConverter", "FuelCellStack", "FuelCellSystem", "FuelCellAgeing"]
-__all__ += ["LowPassSplit", "PeakShaver", "StorageStrategy"]
-__all__ += ["KalmanFilter"]
-__all__ += ["CoolantPart", "CoolantPort", "Fan", "FlowSource", "Pump", "Reservoir", "ThermostatValve"]
-__all__ += ["Channel", "Chiller", "ColdPlate", "CoolantVolume", "Heater", "Radiator"]
-__all__ += ["Route", "Driver", "BrakeBlending", "Auxiliaries", "Motor", "Generator", "Engine", "Differential"]
-__all__ += ["Gearbox", "LaunchClutch", "TorqueConverter", "BatteryManager", "HealthLimiter", "Coordinator"]
-__all__ += ["ThermostatStrategy", "PowerFollower", "ChargeDepleting", "RangeExtender", "ECMS", "RelayECMS"]
-__all__ += ["AdaptiveECMS", "AgeingECMS", "HeatCostECMS"]
+__all__ = [
+    "Friction", "Lossy", "TwoPin", "Capacitor", "CurrentLoad", "CurrentSource", "Diode", "Ground", "Inductor",
+    "PowerLoad", "Resistor", "Switch", "VoltageSource", "Conduction", "Convection", "HeatCapacity",
+    "HeatSource", "Radiation", "TemperatureSource", "Brake", "Clutch", "Damper", "Fixed", "Gear", "Inertia",
+    "Planetary", "SpeedSource", "Spring", "TorqueSource", "ForceSource", "LinearSpeedSource", "Mass",
+    "VehicleBody", "Wheel", "CurrentSensor", "HeatFlowSensor", "Signal", "SpeedSensor", "TemperatureSensor",
+    "Threshold", "TorqueSensor", "VoltageSensor", "Battery", "ElectrochemicalCell", "battery_preset",
+    "battery_presets", "datasheet_ocv", "AgeingLaw", "CalendarAgeing", "ResistanceHealth", "SeiAgeing",
+    "SeverityAgeing", "WangAgeing", "WangHealth", "rainflow", "rainflow_damage", "Balancer", "Charger",
+    "Cycler", "PackFrame", "Supercapacitor", "TwoBranchSupercapacitor", "ZubietaSupercapacitor",
+    "MusolinoSupercapacitor", "LadderSupercapacitor", "DcDcConverter", "FuelCellStack", "FuelCellSystem",
+    "FuelCellAgeing", "LowPassSplit", "PeakShaver", "StorageStrategy", "KalmanFilter", "CoolantPart",
+    "CoolantPort", "Fan", "FlowSource", "Pump", "Reservoir", "ThermostatValve", "Channel", "Chiller",
+    "ColdPlate", "CoolantVolume", "Heater", "Radiator", "Route", "Driver", "BrakeBlending", "Auxiliaries",
+    "Motor", "Generator", "Engine", "Differential", "Gearbox", "LaunchClutch", "TorqueConverter",
+    "BatteryManager", "HealthLimiter", "Coordinator", "ThermostatStrategy", "PowerFollower",
+    "ChargeDepleting", "RangeExtender", "ECMS", "RelayECMS", "AdaptiveECMS", "AgeingECMS", "HeatCostECMS",
+]  # fmt: skip
+
+__getattr__ = partial(moved_module, __name__)

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from tellegen.model.symbols import constant
+from tellegen.model import constant
 
 GRAVITY = constant("9.80665 m/s^2")
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
-from tellegen.model.component import Component
-from tellegen.model.declarations import ROOM_TEMPERATURE, Input, Variable
-from tellegen.model.ports import ElectricalPort, ThermalPort
-from tellegen.model.symbols import Eq
+from tellegen.model import ROOM_TEMPERATURE, Component, ElectricalPort, Eq, Input, ThermalPort, Variable
 
 
 class TwoPin(Component):

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tellegen.errors import InputError, UnknownNameError, suggestion
-from tellegen.model.tables import Profile
-from tellegen.model.units import conversion, split_array, to_number
+from tellegen.model import Profile, conversion, split_array, to_number
 
 Array = NDArray[np.float64]
 STOPPED = 1 / 3.6  # m/s: below this a vehicle counts as standing

@@ -17,7 +17,7 @@ from tellegen.files._series import Timeline, in_order, shared_out, timeline
 from tellegen.files._sheet import Sheet
 from tellegen.files._source import FilePath, read_from
 from tellegen.files._units import names
-from tellegen.model.units import split_array
+from tellegen.model import split_array
 
 _ROLES = ("current", "voltage", "time", "temperature", "ambient", "discharged")
 _CURRENT = names("current i curr ibat ibatt icell strom courant corrente corriente 电流")

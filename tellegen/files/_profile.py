@@ -8,7 +8,7 @@ from tellegen.files._series import in_order, others, timeline
 from tellegen.files._sheet import Sheet
 from tellegen.files._source import FilePath, read_from
 from tellegen.files._units import canonical
-from tellegen.model.tables import Profile
+from tellegen.model import Profile
 
 _NAMES = {
     "W": {"power", "p", "load", "heat", "leistung"},

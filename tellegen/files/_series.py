@@ -15,7 +15,7 @@ from tellegen.files._frame import Array, Column, Frame
 from tellegen.files._sheet import NotHereError
 from tellegen.files._units import spelled
 from tellegen.files._values import shown
-from tellegen.model.units import to_number
+from tellegen.model import to_number
 
 _TIME = re.compile(
     r".*(?:time|zeit|timestamp)|t|temps|tiempo|tempo|tijd|tid|czas|aika|zaman|elapsed|epoch|secs?|seconds|время|.*时间|時間"

@@ -18,7 +18,7 @@ from tellegen.files._sheet import NotHereError, Sheet
 from tellegen.files._source import FilePath, read_from, sheets_of
 from tellegen.files._units import canonical, names
 from tellegen.files._values import shown
-from tellegen.model.tables import Table
+from tellegen.model import Table
 
 _FRACTIONS = names("soc dod soh efficiency eff eta fraction share throttle wirkungsgrad")
 _PURE = names("ratio factor coefficient gear cycles count")

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tellegen.errors import InputError
-from tellegen.model.units import conversion, parse_unit
+from tellegen.model import conversion, parse_unit
 
 
 class Unit(NamedTuple):

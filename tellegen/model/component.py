@@ -1,8 +1,10 @@
-"""The base class of every part."""
+"""The base class of every component."""
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
 from tellegen.errors import InputError, ModelError, UnknownNameError, suggestion
@@ -17,16 +19,23 @@ from tellegen.model.declarations import (
     Variable,
 )
 from tellegen.model.ports import Port
+from tellegen.model.roles import Role, Roles, as_roles
 from tellegen.model.symbols import Reference
 from tellegen.model.tables import Table
 
 _BOOKKEEPING = frozenset(
     {"_declared", "_values", "_given", "_initial", "_members", "_symbols", "_name", "_forms"}
+    | {"_roles", "_token", "_origins"}
 )
+# In the memo of a deep copy: components that it does not hold already are not copied.
+SHARE_OTHERS = "share other components"
 
 
 class Component:
-    """A part: declare ports, parameters and variables in the class body, and yield `equations`."""
+    """Base of all components: declare ports, parameters and variables in the class body, and yield `equations`.
+
+    A class says what it is to studies with a role, as in `class MyCell(tg.Component, role="battery")`.
+    """
 
     _class_declared: ClassVar[dict[str, Declaration]] = {}
     _declared: dict[str, Declaration]
@@ -36,11 +45,17 @@ class Component:
     _members: dict[str, Any]
     _symbols: dict[str, Any]
     _name: str | None = None
+    _roles: tuple[Role, ...] | None = None
+    # A copy remembers the tokens of its originals, since a formula may still hold their symbols.
+    _token: object = None
+    _origins: tuple[object, ...] = ()
     # Set only on the stand-in whose equations serve every part of its kind.
     _forms: dict[str, Any] | None = None
     _neutral: frozenset[str] = frozenset()
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, role: Roles | None = None) -> None:
+        if role is not None:
+            cls._roles = as_roles(role)
         declared: dict[str, Declaration] = {}
         for base in reversed(cls.__mro__):
             for name, member in vars(base).items():
@@ -57,6 +72,7 @@ class Component:
         part.__dict__.update(
             _declared=cls._class_declared, _values={}, _given=set(), _initial={}, _members={}, _symbols={}
         )
+        part.__dict__["_token"] = _Token()
         return part
 
     def __init__(self, *unnamed: Any, initial: Mapping[str, Any] | None = None, **values: Any) -> None:
@@ -95,6 +111,10 @@ class Component:
     @property
     def _label(self) -> str:
         return self._name or type(self).__name__
+
+    def _walk(self, prefix: str = "") -> Iterator[tuple[str, Component]]:
+        """This component and everything in it, each with the prefix of its names."""
+        yield prefix, self
 
     def _settable(self) -> list[str]:
         return [name for name, declared in self._declared.items() if isinstance(declared, Parameter | Option)]
@@ -201,9 +221,9 @@ class Component:
 
     def _stand_in(self, values: Mapping[str, Any]) -> Self:
         """A copy without numbers, so that its equations cannot depend on them."""
-        copy = object.__new__(type(self))
+        stand_in = object.__new__(type(self))
         declared = self._declared.items()
-        copy.__dict__.update(
+        stand_in.__dict__.update(
             vars(self),
             _members={},
             _symbols={},
@@ -215,13 +235,21 @@ class Component:
                 name: self._form_of(name, values[name]) for name, kind in declared if isinstance(kind, Lookup)
             },
         )
-        return copy
+        return stand_in
 
     def __copy__(self) -> Self:
         """A part of its own, whose ports are not the original's."""
         part = object.__new__(type(self))
-        part.__dict__.update(vars(self), _members={}, _symbols={}, _name=None)
+        part.__dict__.update(vars(self), _members={}, _symbols={}, _name=None, _token=_Token(), _origins=())
         part.__dict__.update({key: vars(self)[key].copy() for key in ("_values", "_given", "_initial")})
+        return part
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> Self:
+        if SHARE_OTHERS in memo:
+            return self
+        memo[id(self)] = part = object.__new__(type(self))
+        memo[id(self._class_declared)] = self._class_declared
+        part.__dict__.update(copy.deepcopy(vars(self), memo), _origins=())
         return part
 
     def _attributes(self) -> Iterable[str]:
@@ -244,6 +272,15 @@ class Component:
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self._values.items() if name in self._given)
         return f"{type(self).__name__}({values})"
+
+
+class _Token:
+    """Stands for one component without keeping it alive."""
+
+
+def class_declarations(kind: type[Component]) -> Mapping[str, Declaration]:
+    """What a class of component declares, by name. Its constructor may add more to one instance."""
+    return MappingProxyType(kind._class_declared)
 
 
 def _is_neutral(declared: Declaration, value: Any) -> bool:

@@ -49,6 +49,9 @@ class Declaration:
     def __set__(self, part: Any, value: Any) -> None:
         part._assign(self.name, value)
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        return self
+
     def bind(self, part: Any) -> Any:
         """What the attribute reads as on one part."""
         raise NotImplementedError

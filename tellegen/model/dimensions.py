@@ -52,13 +52,18 @@ _ONE = Unit({}, 1.0)
 _SECOND = Unit({"[time]": 1.0}, 1.0)
 
 
-def check(term: Any, unit: str | None = None) -> None:
+def check_units(term: Any, unit: str | None = None) -> None:
     """Raise if the units inside `term` disagree, or if it is not in `unit`."""
     _check_zero_points(term)
     if unit is None:
         _unit_of(term)
     else:
         _common([term, Reference("it", unit=unit)])
+
+
+def has_unit(term: Any) -> bool:
+    """Whether `term` has a unit of its own, which a bare number has not."""
+    return _unit_of(term) is not None
 
 
 def _check_zero_points(term: Any) -> None:
@@ -174,3 +179,7 @@ def _power(term: Any) -> Unit | None:
     _common([exponent, Reference("an exponent", unit="1")])
     # With a symbol as exponent, the coefficient's unit depends on its value.
     return _ONE if base is not None and not base.powers else None
+
+
+# Its released name.
+check = check_units

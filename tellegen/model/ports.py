@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, ClassVar, Self
 
 from tellegen.errors import UnknownNameError, suggestion
@@ -42,6 +42,16 @@ class Port(Declaration):
         bound.part = part
         return bound
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        if self.part is None:
+            return self
+        memo[id(self)] = port = copy.copy(self)
+        port.part, port._offered = copy.deepcopy((self.part, self._offered), memo)
+        # A port of a component that is shared is shared too, since ports are told apart by identity.
+        if port.part is self.part:
+            memo[id(self)] = port = self
+        return port
+
     def _offered_by(self, system: Any, name: str) -> Self:
         """The same port, except that its flow is that into the whole system."""
         offered = copy.copy(self)
@@ -73,6 +83,21 @@ class Port(Declaration):
 
     def __repr__(self) -> str:
         return self.name if self.part is None else f"{self.part._label}.{self.name}"
+
+
+def nodes_of(connections: Iterable[Sequence[Port]]) -> list[list[Port]]:
+    """The ports that these connections join at each node, in the order in which they first appear."""
+    from networkx.utils import UnionFind
+
+    joined: Any = UnionFind()
+    seen: dict[Port, None] = {}
+    for ports in connections:
+        joined.union(*ports)
+        seen.update(dict.fromkeys(ports))
+    nodes: dict[Port, list[Port]] = {}
+    for port in seen:
+        nodes.setdefault(joined[port], []).append(port)
+    return list(nodes.values())
 
 
 class ElectricalPort(Port):

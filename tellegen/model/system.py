@@ -11,6 +11,7 @@ from tellegen.errors import InputError, ModelError, UnknownNameError, listing, s
 from tellegen.model.component import Component
 from tellegen.model.declarations import Input
 from tellegen.model.ports import Port
+from tellegen.model.roles import Roles, as_roles
 from tellegen.model.symbols import Reference
 
 if TYPE_CHECKING:
@@ -27,8 +28,8 @@ class System(Component):
     _connections: list[tuple[Port, ...]]
     _exposed: dict[str, Any]
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(cls, role: Roles | None = None) -> None:
+        super().__init_subclass__(role)
         for name, declared in cls._class_declared.items():
             if isinstance(declared, Port):
                 raise ModelError(
@@ -45,16 +46,43 @@ class System(Component):
         """The parts by name, in the order in which they were added."""
         return MappingProxyType(self._parts)
 
-    def add(self, name: str, part: Part) -> Part:
-        """Add a part under a name, and return the part."""
+    def add(self, name: str, part: Part, *, role: Roles | None = None) -> Part:
+        """Add a component under a name.
+
+        Parameters
+        ----------
+        name : str
+            Text without dots, which its variables' names then begin with.
+        part : Component
+            A component, or another system.
+        role : str, Role or list, optional
+            What it is to studies, such as "battery", in place of what its class declares.
+
+        Returns
+        -------
+        Component
+            `part` itself.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, `part` is no component, or it lacks the members of its role.
+        ModelError
+            If the system would contain itself.
+        """
         if not isinstance(part, Component):
             advice = (
                 f"Create one: {part.__name__}(...)." if isinstance(part, type) else "Use add(name, part)."
             )
             raise InputError(f"Cannot add {part!r} as {name!r}: it is not a part. {advice}")
         self._check_free(name)
-        if isinstance(part, System) and any(inner is self for _, inner in part._walk()):
+        if any(inner is self for _, inner in part._walk()):
             raise ModelError(f"Cannot add '{name}': a system cannot contain itself.")
+        if role is not None:
+            roles = as_roles(role)
+            for each in roles:
+                each.check(name, part._attributes())
+            part._roles = roles
         # A part's own __init__ may not have called its base's.
         part._take_defaults()
         self._parts[name] = part
@@ -144,13 +172,9 @@ class System(Component):
             target.owner._assign(target.name, source)
 
     def _walk(self, prefix: str = "") -> Iterator[tuple[str, Component]]:
-        """This system and everything in it, each with the prefix of its names."""
         yield prefix, self
         for name, part in self._parts.items():
-            if isinstance(part, System):
-                yield from part._walk(f"{prefix}{name}.")
-            else:
-                yield f"{prefix}{name}.", part
+            yield from part._walk(f"{prefix}{name}.")
 
     def _kind(self, values: Mapping[str, Any]) -> Any:
         return id(self) if self._declared or type(self).equations is not Component.equations else System

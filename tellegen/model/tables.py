@@ -10,26 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model.units import conversion, split_array
+from tellegen.model.units import check_rising, converted, split_array, to_array
 
 Array = NDArray[np.float64]
 _OUTSIDE = ("error", "hold", "extrapolate")
-
-
-def _check_rising(points: Array, label: str, repeats: bool = False) -> None:
-    steps = np.diff(points)
-    wrong = np.flatnonzero(steps < 0 if repeats else steps <= 0)
-    if wrong.size:
-        index = wrong[0] + 1
-        raise InputError(
-            f"{label} must rise, but entry {index} is {points[index]:g} after {points[index - 1]:g}. "
-            "Sort the data and drop repeats."
-        )
-
-
-def _converted(values: Array, source: str | None, target: str, difference: bool = False) -> Array:
-    factor, offset = conversion(source or target, target, difference)
-    return values if (factor, offset) == (1.0, 0.0) else split_array(values * factor + offset, "The data")[0]
 
 
 class Table:
@@ -69,7 +53,7 @@ class Table:
         for number, points in enumerate(self.axes, 1):
             if points.ndim != 1 or points.size < 2:
                 raise InputError(f"A Table's axis {number} must be a list of at least two numbers.")
-            _check_rising(points, f"A Table's axis {number}")
+            check_rising(points, f"A Table's axis {number}")
         shape = tuple(points.size for points in self.axes)
         if self.values.shape != shape:
             raise InputError(
@@ -102,10 +86,14 @@ class Table:
         if self.unit is None and not any(self.axis_units):
             return self
         table = copy.copy(self)
-        table.values = _converted(self.values, self.unit, unit, difference)
-        table.axes = tuple(map(_converted, self.axes, self.axis_units, axis_units))
+        table.values = converted(self.values, self.unit, unit, difference)
+        table.axes = tuple(map(converted, self.axes, self.axis_units, axis_units))
         table.unit, table.axis_units = unit, tuple(axis_units)
         return table
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # The arrays are read-only, so a copy may share them.
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         return f"Table({' x '.join(str(points.size) for points in self.axes)} points)"
@@ -123,7 +111,7 @@ class Profile:
     ) -> None:
         if getattr(getattr(times, "dtype", None), "kind", "") in {"m", "M"}:
             raise InputError("A Profile's times must be seconds, not dates: subtract the start and convert.")
-        self.times = _converted(*split_array(times, "A Profile's times"), "s")
+        self.times = to_array(times, "s", "A Profile's times")
         self.values, own_unit = split_array(values, "A Profile's values")
         self.unit = own_unit or unit
         self.hold = bool(hold)
@@ -133,7 +121,7 @@ class Profile:
                 f"A Profile needs one value for each time, but has {self.times.size} times "
                 f"and {self.values.size} values."
             )
-        _check_rising(self.times, "A Profile's times", repeats=True)
+        check_rising(self.times, "A Profile's times", repeats=True)
         if repeat and (self.times[0] != 0 or self.times[-1] <= 0):
             raise InputError("A Profile that repeats must start at 0 s and last some time.")
 
@@ -154,8 +142,11 @@ class Profile:
         if self.unit is None:
             return self
         profile = copy.copy(self)
-        profile.values, profile.unit = _converted(self.values, self.unit, unit, difference), unit
+        profile.values, profile.unit = converted(self.values, self.unit, unit, difference), unit
         return profile
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         return f"Profile({self.times.size} samples over {self.times[-1] - self.times[0]:g} s)"

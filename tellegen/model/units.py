@@ -136,3 +136,34 @@ def split_array(values: Any, label: str) -> tuple[NDArray[np.float64], str | Non
         raise InputError(f"{label} has no finite number at index {position}. Fill or drop that entry.")
     array.flags.writeable = False
     return array, unit
+
+
+def converted(values: Any, source: str | None, target: str, difference: bool = False) -> NDArray[np.float64]:
+    """An array in the unit `target`. With no `source`, it is in that unit already."""
+    factor, offset = conversion(source or target, target, difference)
+    return values if (factor, offset) == (1.0, 0.0) else split_array(values * factor + offset, "The data")[0]
+
+
+def to_array(values: Any, unit: str, label: str) -> NDArray[np.float64]:
+    """Finite numbers in `unit`, as a read-only array. `label` opens any `InputError`."""
+    return converted(*split_array(values, label), unit)
+
+
+def positive(value: object, unit: str, label: str) -> float:
+    """As `to_number`, for a value that must be above zero."""
+    number = value if type(value) is float and 0 < value < 1e290 else to_number(value, unit, label)
+    if not 0 < number < 1e290:
+        raise InputError(f"{label} must be above 0, not {number:g}.")
+    return number
+
+
+def check_rising(points: NDArray[np.float64], label: str, repeats: bool = False) -> None:
+    """Raise `InputError`, which `label` opens, unless the points rise. With `repeats`, they may also stay."""
+    steps = np.diff(points)
+    wrong = np.flatnonzero(steps < 0 if repeats else steps <= 0)
+    if wrong.size:
+        index = wrong[0] + 1
+        raise InputError(
+            f"{label} must rise, but entry {index} is {points[index]:g} after {points[index - 1]:g}. "
+            "Sort the data and drop repeats."
+        )

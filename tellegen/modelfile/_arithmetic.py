@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from tellegen.errors import InputError
-from tellegen.model.units import conversion, dimension
+from tellegen.model import conversion, dimension
 from tellegen.modelfile._syntax import Node
 
 _BASE = {"[mass]": "kg", "[length]": "m", "[time]": "s", "[current]": "A", "[temperature]": "K"}

@@ -14,10 +14,7 @@ from typing import Any, NamedTuple
 
 from tellegen import components
 from tellegen.errors import InputError, ModelError, TellegenError, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import BoundLookup, Lookup, Option, Parameter, Quantity
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.model import BoundLookup, Component, Lookup, Option, Parameter, Quantity, System, Table
 from tellegen.modelfile import _limits
 from tellegen.modelfile._data import Data, options
 from tellegen.modelfile._expressions import Scope

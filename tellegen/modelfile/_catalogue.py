@@ -9,19 +9,19 @@ from typing import Any
 import sympy
 
 from tellegen.errors import TellegenError
-from tellegen.model.component import Component
-from tellegen.model.declarations import (
+from tellegen.model import (
     BoundLookup,
+    Component,
     Discrete,
     Formula,
     Input,
     Lookup,
     Option,
     Parameter,
+    Port,
     Quantity,
     Variable,
 )
-from tellegen.model.ports import Port
 from tellegen.modelfile._library import keywords
 from tellegen.modelfile._outline import BOUNDS
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 
 from tellegen.errors import InputError
-from tellegen.model.declarations import Quantity
+from tellegen.model import Quantity
 from tellegen.modelfile._arithmetic import FUNCTIONS, at_start, in_si
 from tellegen.modelfile._syntax import Node
 

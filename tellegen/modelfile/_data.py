@@ -11,9 +11,7 @@ from typing import Any
 
 from tellegen.errors import InputError
 from tellegen.files import read_profile, read_table
-from tellegen.model.declarations import Input, Quantity
-from tellegen.model.tables import Profile, Table
-from tellegen.model.units import parse_unit, to_number
+from tellegen.model import Input, Profile, Quantity, Table, parse_unit, to_number
 from tellegen.modelfile import _limits
 from tellegen.modelfile._yaml import Items, LineError, Map, at, check_keys
 

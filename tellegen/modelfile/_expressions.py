@@ -16,13 +16,21 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean
 
 from tellegen.errors import InputError, ModelError, suggestion
-from tellegen.model import dimensions
-from tellegen.model.component import Component
-from tellegen.model.declarations import BoundLookup, Quantity
-from tellegen.model.ports import Port
-from tellegen.model.symbols import Reference, der, live, quantity, t
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.model import (
+    BoundLookup,
+    Component,
+    Port,
+    Quantity,
+    Reference,
+    System,
+    Table,
+    check_units,
+    der,
+    has_unit,
+    live,
+    quantity,
+    t,
+)
 from tellegen.modelfile._arithmetic import FUNCTIONS, MANY, at_start, in_si
 from tellegen.modelfile._celsius import check_celsius, level_of
 from tellegen.modelfile._library import declaration_of
@@ -253,16 +261,16 @@ def _finite(value: float) -> float:
 def _in_unit(term: Any, unit: str | None) -> Any:
     """An expression in SI units, checked and converted. One of bare numbers is in `unit` already."""
     try:
-        has_unit = dimensions._unit_of(term) is not None
+        carries_unit = has_unit(term)
         if unit is not None:
-            dimensions.check(term, in_si(unit)[0])
+            check_units(term, in_si(unit)[0])
     except ModelError as error:
         reason = str(error).partition(". Correct")[0].partition(". A symbol")[0]
         raise InputError(
             f"{reason.replace('but it has', 'but the value needs')}. Give each factor its unit, "
             "as in 2 [A/V] * cell.voltage, or put the whole in unitless(...)."
         ) from None
-    return _scaled(term, unit, -1) if has_unit else term
+    return _scaled(term, unit, -1) if carries_unit else term
 
 
 def _check_calls(tree: Node) -> None:
@@ -302,8 +310,8 @@ def expression(text: str, scope: Scope, target: Quantity | None) -> Any:
     if term.is_Number:
         return float(term)
     if target and all(node.kind == "number" or _is_bare(node) for node in tree.walk()):
-        has_unit = dimensions._unit_of(term) is not None
-        return f"{_finite(start)!r} {in_si(target.unit)[0]}" if has_unit else _finite(start)
+        carries_unit = has_unit(term)
+        return f"{_finite(start)!r} {in_si(target.unit)[0]}" if carries_unit else _finite(start)
     return converted
 
 

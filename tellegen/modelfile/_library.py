@@ -10,11 +10,7 @@ from typing import Any, NamedTuple
 
 from tellegen import components, systems
 from tellegen.errors import InputError, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import Lookup, Option, Quantity
-from tellegen.model.ports import Port
-from tellegen.model.symbols import Reference
-from tellegen.model.system import System
+from tellegen.model import Component, Lookup, Option, Port, Quantity, Reference, System
 
 _BASES = ("AgeingLaw", "CoolantPart", "Friction", "Lossy", "StorageStrategy", "TwoPin")
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model.declarations import Input, Lookup, Parameter
-from tellegen.model.units import parse_unit, split
+from tellegen.model import Input, Lookup, Parameter, parse_unit, split
 from tellegen.modelfile import _limits
 from tellegen.modelfile._arithmetic import in_si
 from tellegen.modelfile._library import part_types

@@ -11,10 +11,17 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, BooleanAtom
 
 from tellegen.errors import InputError, ModelError
-from tellegen.model import dimensions
-from tellegen.model.declarations import Quantity, declared_as
-from tellegen.model.symbols import Reference, live, lookup, quantity, t
-from tellegen.model.tables import Table
+from tellegen.model import (
+    Quantity,
+    Reference,
+    Table,
+    check_units,
+    declared_as,
+    live,
+    lookup,
+    quantity,
+    t,
+)
 from tellegen.modelfile._arithmetic import FUNCTIONS, in_si
 from tellegen.modelfile._expressions import SYMPY_NAMES
 from tellegen.modelfile._syntax import KEYWORDS, NAME
@@ -137,7 +144,7 @@ def _is_consistent(term: Any, target: Quantity) -> bool:
     if term.has(lookup, declared_as) or any(in_si(unit or "1")[1:] != (1, 0) for unit in units):
         return False
     try:
-        dimensions.check(term, target.unit)
+        check_units(term, target.unit)
     except ModelError:
         return False
     return True

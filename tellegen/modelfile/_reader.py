@@ -11,8 +11,7 @@ from typing import Any
 from tellegen import cycles
 from tellegen.cycles._standard import known_name
 from tellegen.errors import InputError
-from tellegen.model.system import System
-from tellegen.model.units import to_number
+from tellegen.model import System, to_number
 from tellegen.modelfile import _limits
 from tellegen.modelfile._builder import Builder
 from tellegen.modelfile._data import FILE_KEYS, Data, options, options_as_keys
@@ -73,7 +72,7 @@ def _run(entry: Map, data: Data) -> dict[str, Any]:
                 with options_as_keys():
                     found[key] = _cycle(value, data)
             elif key == "method":
-                from tellegen.solver.integrate.settings import Settings
+                from tellegen.solver import Settings
 
                 found[key] = Settings(str(value)[:80], 1e-6, None, None, None, None, None).method
             else:

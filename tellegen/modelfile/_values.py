@@ -8,8 +8,7 @@ from typing import Any
 import sympy
 
 from tellegen.errors import InputError
-from tellegen.model.declarations import Quantity
-from tellegen.model.tables import Profile, Table
+from tellegen.model import Profile, Quantity, Table
 from tellegen.modelfile._data import Data
 from tellegen.modelfile._expressions import Scope, expression
 from tellegen.modelfile._syntax import parse

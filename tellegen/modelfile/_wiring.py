@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import networkx
 
-from tellegen.model.ports import Port
-from tellegen.model.system import System
+from tellegen.model import Port, System
 
 
 def nodes_of(system: System) -> list[set[tuple[int, str]]]:

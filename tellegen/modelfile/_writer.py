@@ -14,11 +14,19 @@ import sympy
 from tellegen import cycles
 from tellegen._atomic import replacing
 from tellegen.errors import InputError, listing
-from tellegen.model.component import Component
-from tellegen.model.declarations import BoundLookup, Formula, Lookup, Option, Parameter, Quantity
-from tellegen.model.symbols import Reference
-from tellegen.model.system import System
-from tellegen.model.tables import Profile, Table
+from tellegen.model import (
+    BoundLookup,
+    Component,
+    Formula,
+    Lookup,
+    Option,
+    Parameter,
+    Profile,
+    Quantity,
+    Reference,
+    System,
+    Table,
+)
 from tellegen.modelfile._data import described
 from tellegen.modelfile._expressions import Scope
 from tellegen.modelfile._library import part_types, route_of

@@ -1,1 +1,25 @@
-"""The solver: flatten, reduce, emit a kernel, integrate, and hand back a result."""
+"""From a system to its results: flatten, reduce, emit a kernel, integrate.
+
+The names in `__all__` are all that the rest of Tellegen uses.
+"""
+
+from typing import TYPE_CHECKING
+
+from tellegen._lazy import lazy_names
+
+__all__ = [
+    "Event", "METHODS", "Model", "ReducedModel", "Result", "Run", "Settings", "StateSpace", "Summary", "Term",
+    "load", "name_list", "walk",
+]  # fmt: skip
+
+if TYPE_CHECKING:
+    from tellegen.solver.analysis import StateSpace
+    from tellegen.solver.expressions import Term, walk
+    from tellegen.solver.integrate.settings import METHODS, Settings, name_list
+    from tellegen.solver.model import Model
+    from tellegen.solver.reduced import ReducedModel
+    from tellegen.solver.result import Event, Result, Summary
+    from tellegen.solver.stepping import Run
+    from tellegen.solver.storage import load
+else:
+    __getattr__, __dir__ = lazy_names(globals())

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tellegen.model.declarations import Formula
+from tellegen.model.snapshot import Snapshot
 from tellegen.solver.expressions import Node, walk
-from tellegen.solver.flatten.assemble import Snapshot, flatten
+from tellegen.solver.flatten.assemble import flatten
 from tellegen.solver.flatten.flat import DISCRETE
 from tellegen.solver.integrate.columns import Columns
 from tellegen.solver.integrate.overrides import Names, follow_bindings

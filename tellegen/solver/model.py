@@ -11,18 +11,20 @@ import numpy as np
 
 from tellegen.errors import InputError, ModelError
 from tellegen.model.declarations import Parameter, Variable
+from tellegen.model.snapshot import Snapshot
 from tellegen.model.system import System
+from tellegen.model.units import positive
 from tellegen.solver.compiled import Compiled
-from tellegen.solver.flatten.assemble import Snapshot
 from tellegen.solver.integrate.engine import Engine
 from tellegen.solver.integrate.overrides import is_hidden
 from tellegen.solver.integrate.progress import Progress
-from tellegen.solver.integrate.settings import Settings, output_times, positive
+from tellegen.solver.integrate.settings import Settings, output_times
 from tellegen.solver.result import Result
 from tellegen.solver.stepping import Run
 
 if TYPE_CHECKING:
     from tellegen.solver.analysis import StateSpace
+    from tellegen.solver.reduced import ReducedModel
 
 Values = Mapping[str, Any] | None
 # Without `t_eval`, the output has every step, and this many even intervals where steps are long.
@@ -36,8 +38,8 @@ class Model:
     """A system in machine code. Later edits of the system do not reach it, and threads may share it."""
 
     def __init__(self, system: System | Snapshot) -> None:
-        snapshot = system if isinstance(system, Snapshot) else Snapshot.of(system)
-        self._compiled = Compiled(snapshot)
+        self._snapshot = system if isinstance(system, Snapshot) else Snapshot.of(system)
+        self._compiled = Compiled(self._snapshot)
         if not self._compiled.structure.flat.names:
             raise ModelError("The system is empty. Add parts to it with add(name, part).")
         self._variants: dict[Any, Compiled] = {}
@@ -154,10 +156,46 @@ class Model:
 
         return linearise(self._at_start(parameters, initial), inputs, outputs)
 
+    def check(self, *, parameters: Values = None, initial: Values = None) -> None:
+        """Check values as `simulate` would, without running.
+
+        Parameters
+        ----------
+        parameters, initial : mapping, optional
+            As for `simulate`.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown or has no effect, or a value has the wrong unit or is out of bounds.
+        """
+        self._compiled.names.overrides(parameters)
+        self._compiled.names.starts(initial)
+
+    def reduced(self, *, parameters: Values = None, initial: Values = None) -> ReducedModel:
+        """The reduced equations as data, for a solver of your own.
+
+        Parameters
+        ----------
+        parameters, initial : mapping, optional
+            As for `simulate`.
+
+        Returns
+        -------
+        ReducedModel
+
+        Raises
+        ------
+        InputError, ModelError
+            As `simulate` does before it runs.
+        """
+        from tellegen.solver.reduced import ReducedModel
+
+        settings = Settings("native", record=())
+        return ReducedModel(lambda given: self._engine(settings, given, initial, (), False), parameters or {})
+
     def _at_start(self, parameters: Values, initial: Values) -> Engine:
-        engine = self._engine(
-            Settings("native", 1e-6, None, None, (), (), False), parameters, initial, (), False
-        )
+        engine = self._engine(Settings("native", record=()), parameters, initial, (), False)
         engine.advance(0.0)
         return engine
 
@@ -189,7 +227,7 @@ class Model:
         return engine
 
     def __reduce__(self) -> Any:
-        return _rebuild, (self._identity, self._compiled.snapshot)
+        return _rebuild, (self._identity, self._snapshot)
 
     def __repr__(self) -> str:
         return f"Model({len(self.states)} states, {len(self.variables)} variables)"

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from tellegen.errors import InputError, SimulationError
 from tellegen.model.declarations import Input
+from tellegen.model.units import positive
 from tellegen.solver.integrate.engine import Engine
 from tellegen.solver.integrate.overrides import expand
-from tellegen.solver.integrate.settings import positive
 from tellegen.solver.result import Result
 from tellegen.solver.runtime.schedule import NEVER
 

@@ -4,46 +4,28 @@ from typing import TYPE_CHECKING
 
 from tellegen._lazy import lazy_names
 
+# The folders begin with an underscore, since importing a folder `cooling` would hide the function `cooling`.
 if TYPE_CHECKING:
-    from tellegen.studies._battery_fit import BatteryFit as BatteryFit
-    from tellegen.studies._battery_fit import fit_battery as fit_battery
-    from tellegen.studies._comparison import Comparison as Comparison
-    from tellegen.studies._cooling import cooling as cooling
-    from tellegen.studies._drive import Drive as Drive
-    from tellegen.studies._drive import charge_sustaining_factor as charge_sustaining_factor
-    from tellegen.studies._drive import drive as drive
-    from tellegen.studies._estimation import Estimate as Estimate
-    from tellegen.studies._estimation import estimate as estimate
-    from tellegen.studies._experiment import Experiment as Experiment
-    from tellegen.studies._feasibility import hybrid_storage_study as hybrid_storage_study
-    from tellegen.studies._fitting import Fit as Fit
-    from tellegen.studies._fitting import fit as fit
-    from tellegen.studies._lifetime import lifetime as lifetime
-    from tellegen.studies._optimal.control import Optimum as Optimum
-    from tellegen.studies._optimal.control import optimal_control as optimal_control
-    from tellegen.studies._optimal.gaps import strategy_gaps as strategy_gaps
-    from tellegen.studies._optimal.management import optimal_management as optimal_management
-    from tellegen.studies._pareto import pareto as pareto
-    from tellegen.studies._study import Study as Study
-    from tellegen.studies._sweep import sweep as sweep
+    from tellegen.studies._cooling.study import cooling
+    from tellegen.studies._core.study import Study
+    from tellegen.studies._drive.study import Drive, charge_sustaining_factor, drive
+    from tellegen.studies._fit.battery import BatteryFit, fit_battery
+    from tellegen.studies._fit.comparison import Comparison
+    from tellegen.studies._fit.estimation import Estimate, estimate
+    from tellegen.studies._fit.experiment import Experiment
+    from tellegen.studies._fit.study import Fit, fit
+    from tellegen.studies._life.pareto import pareto
+    from tellegen.studies._life.study import lifetime
+    from tellegen.studies._optimal.control import Optimum, optimal_control
+    from tellegen.studies._optimal.gaps import strategy_gaps
+    from tellegen.studies._optimal.management import optimal_management
+    from tellegen.studies._storage.study import hybrid_storage_study
+    from tellegen.studies._sweep.study import sweep
+else:
+    __getattr__, __dir__ = lazy_names(globals())
 
-# No module here may share its name with a function, which importing it would hide.
-_HOMES: dict[str, str] = {
-    "_battery_fit": "BatteryFit fit_battery",
-    "_comparison": "Comparison",
-    "_estimation": "Estimate estimate",
-    "_experiment": "Experiment",
-    "_fitting": "Fit fit",
-    "_optimal.control": "Optimum optimal_control",
-    "_optimal.gaps": "strategy_gaps",
-    "_optimal.management": "optimal_management",
-    "_drive": "Drive charge_sustaining_factor drive",
-    "_cooling": "cooling",
-    "_feasibility": "hybrid_storage_study",
-    "_lifetime": "lifetime",
-    "_pareto": "pareto",
-    "_study": "Study",
-    "_sweep": "sweep",
-}
-__all__ = [name for names in _HOMES.values() for name in names.split()]
-__getattr__ = lazy_names(globals(), _HOMES)
+__all__ = [
+    "BatteryFit", "Comparison", "Drive", "Estimate", "Experiment", "Fit", "Optimum", "Study",
+    "charge_sustaining_factor", "cooling", "drive", "estimate", "fit", "fit_battery", "hybrid_storage_study",
+    "lifetime", "optimal_control", "optimal_management", "pareto", "strategy_gaps", "sweep",
+]  # fmt: skip

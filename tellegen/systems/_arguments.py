@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from tellegen.errors import InputError, listing
-from tellegen.model.component import Component
+from tellegen.model import Component
 
 BATTERY_MEMBERS = ("p", "n", "heat", "soc", "voltage", "current", "temperature", "loss")
 

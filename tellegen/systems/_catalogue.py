@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from tellegen.errors import InputError, UnknownNameError, listing, suggestion
-from tellegen.model.system import System
+from tellegen.model import System
 from tellegen.systems.electric import ev
 from tellegen.systems.parallel import mild_hybrid, p1_car, p1_van, p2_hybrid, p4_phev
 from tellegen.systems.series import fuel_cell_bus, fuel_cell_car, power_split, series_hybrid

@@ -6,7 +6,7 @@ from typing import Any
 
 from tellegen.components import SeverityAgeing
 from tellegen.errors import InputError, listing
-from tellegen.model.system import System
+from tellegen.model import System
 from tellegen.systems._arguments import require_flag
 from tellegen.systems._sizing import willans_engine
 from tellegen.systems._vehicle import add_gearbox, add_storage, axle, chassis

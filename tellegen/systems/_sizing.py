@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tellegen.components import Engine
-from tellegen.model.tables import Table
+from tellegen.model import Table
 
 RPM = math.pi / 30
 

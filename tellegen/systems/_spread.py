@@ -12,9 +12,7 @@ import numpy as np
 
 from tellegen.components import ElectrochemicalCell
 from tellegen.errors import InputError, UnknownNameError, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import Parameter
-from tellegen.model.tables import Table
+from tellegen.model import Component, Parameter, Table
 
 _SHARE = Parameter("1", at_least=0, below=1)
 LUMPED = ("series", "parallel")

@@ -9,13 +9,9 @@ import sympy
 
 from tellegen import components, cycles
 from tellegen.components._math import GRAVITY, larger
-from tellegen.components.strategies import Rule
+from tellegen.components.control.strategies import Rule
 from tellegen.errors import InputError, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import Input, Option, Parameter
-from tellegen.model.symbols import constant, no_event
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.model import Component, Input, Option, Parameter, System, Table, constant, no_event
 from tellegen.systems._arguments import BATTERY_MEMBERS, require_flag, require_part
 from tellegen.systems._sizing import RPM, speed_for_power
 from tellegen.systems.storage import hybrid_storage

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from tellegen.components import WangHealth
-from tellegen.model.system import System
+from tellegen.model import System
 from tellegen.systems._sizing import machine_values
 from tellegen.systems._vehicle import add_motor, add_storage, axle, chassis
 

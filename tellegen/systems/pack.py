@@ -14,10 +14,7 @@ from tellegen._text import as_label
 from tellegen.components import AgeingLaw, Balancer, Conduction, HeatCapacity, PackFrame, Resistor, Signal
 from tellegen.components._math import smaller
 from tellegen.errors import InputError, UnknownNameError, listing, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import Parameter
-from tellegen.model.symbols import no_event
-from tellegen.model.system import System
+from tellegen.model import Component, Parameter, System, no_event
 from tellegen.systems._arguments import BATTERY_MEMBERS
 from tellegen.systems._spread import copy_of, scattered_cells
 
@@ -50,7 +47,7 @@ def _total(terms: Sequence[Any]) -> Any:
     return sympy.Add(*terms, evaluate=False)
 
 
-class BatteryPack(System):
+class BatteryPack(System, role="battery"):
     """`series` groups of `parallel` separate cells, with the ports and variables of one battery.
 
     The cells are copies of `cell`, named `cell0`, `cell1` and so on, group by group. `spread` maps their

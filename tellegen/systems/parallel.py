@@ -18,11 +18,9 @@ from tellegen.components import (
     WangHealth,
 )
 from tellegen.components._math import clip, larger
-from tellegen.components.engine import FuelLaw
-from tellegen.components.motor import LossLaw
-from tellegen.model.symbols import constant, no_event
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.components.powertrain.engine import FuelLaw
+from tellegen.components.powertrain.motor import LossLaw
+from tellegen.model import System, Table, constant, no_event
 from tellegen.systems._hybrids import (
     add_hybrid_battery,
     add_launch,

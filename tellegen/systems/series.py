@@ -16,8 +16,7 @@ from tellegen.components import (
     SeverityAgeing,
 )
 from tellegen.components._math import clip
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.model import System, Table
 from tellegen.systems._hybrids import add_hybrid_battery, compact_car, engine_alone, is_conventional
 from tellegen.systems._sizing import machine_values, speed_for_power, willans_engine
 from tellegen.systems._vehicle import (

@@ -6,16 +6,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from tellegen.components.converter import DcDcConverter
-from tellegen.components.electrical import PowerLoad
-from tellegen.components.power_split import LowPassSplit, StorageStrategy
-from tellegen.components.sensors import CurrentSensor, Signal
-from tellegen.components.supercapacitor import Supercapacitor
+from tellegen.components.control.sensors import CurrentSensor, Signal
+from tellegen.components.electrical.basic import PowerLoad
+from tellegen.components.electrical.converter import DcDcConverter
+from tellegen.components.supercapacitor.banks import Supercapacitor
+from tellegen.components.supercapacitor.power_split import LowPassSplit, StorageStrategy
 from tellegen.errors import InputError, ModelError, SimulationError, suggestion
-from tellegen.model.component import Component
-from tellegen.model.declarations import Parameter
-from tellegen.model.system import System
-from tellegen.model.tables import Table
+from tellegen.model import Component, Parameter, System, Table
 from tellegen.systems._arguments import BATTERY_MEMBERS, require_part
 from tellegen.systems._spread import copy_of
 

@@ -2,11 +2,11 @@ import math
 
 import pytest
 from model_texts import CHARGING, HEAD, MODULES, saved
+from tellegen.components._battery_file import write_battery_file
 
 import tellegen as tg
 from tellegen import modelfile
 from tellegen.components import battery_preset
-from tellegen.components._battery_file import write_battery_file
 
 
 def test_a_capacitor_charges_as_the_closed_form_says(tmp_path):

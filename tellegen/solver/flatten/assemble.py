@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import graphlib
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,12 @@ from tellegen.errors import ModelError, listing
 from tellegen.model.component import Component
 from tellegen.model.declarations import BoundLookup, Discrete, Input, Parameter, Quantity, Variable
 from tellegen.model.ports import Port
+from tellegen.model.snapshot import Instance, Snapshot
 from tellegen.model.statements import Limit
 from tellegen.model.symbols import Reference, t
-from tellegen.model.system import System
 from tellegen.model.tables import Profile, Table
 from tellegen.solver.expressions import Node, Term, argument, bind, normalise
-from tellegen.solver.flatten.connections import End, add_total, connect, join, joined_inside
+from tellegen.solver.flatten.connections import End, add_total, connect, exposed_ports, join
 from tellegen.solver.flatten.flat import (
     DISCRETE,
     PARAMETER,
@@ -43,67 +42,19 @@ _RAMP = argument(0) - (argument(1) + argument(2) * (argument(3) - argument(4)))
 _BOUND_MARGIN = 1e-9
 
 
-@dataclass
-class Instance:
-    """One part and its values as they were when the system was compiled."""
-
-    prefix: str
-    part: Component
-    values: dict[str, Any]
-    given: frozenset[str]
-    initial: dict[str, float]
-
-    @property
-    def label(self) -> str:
-        return self.prefix[:-1] or "the system"
-
-
-@dataclass
-class Snapshot:
-    """A system, safe from later edits."""
-
-    instances: list[Instance] = field(default_factory=list)
-    connections: list[tuple[Port, ...]] = field(default_factory=list)
-    exposed: dict[str, Any] = field(default_factory=dict)
-    # For each exposed port, all the ports inside its system that are joined to it there.
-    behind: dict[str, list[Port]] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, system: System) -> Snapshot:
-        snapshot = cls()
-        seen: dict[int, str] = {}
-        for prefix, part in system._walk():
-            if id(part) in seen:
-                raise ModelError(
-                    f"One part was added as both '{seen[id(part)]}' and '{prefix[:-1]}'. Create a part for each."
-                )
-            seen[id(part)] = prefix[:-1]
-            snapshot.instances.append(
-                Instance(prefix, part, dict(part._values), frozenset(part._given), dict(part._initial))
-            )
-            if isinstance(part, System):
-                snapshot.connections += part._connections
-                snapshot.exposed.update((prefix + name, member) for name, member in part._exposed.items())
-                snapshot.behind.update((prefix + name, ports) for name, ports in joined_inside(part).items())
-        return snapshot
-
-    def changed(self, values: Mapping[tuple[str, str], Any]) -> Snapshot:
-        """A copy with some values, keyed by prefix and name, replaced."""
-        instances = {instance.prefix: instance for instance in self.instances}
-        for (prefix, name), value in values.items():
-            old = instances[prefix]
-            instances[prefix] = replace(old, values={**old.values, name: value}, given=old.given | {name})
-        return replace(self, instances=list(instances.values()))
-
-
 def flatten(snapshot: Snapshot) -> Flat:
     return _Assembler(snapshot).flat
+
+
+def _stranger(part: Component, user: str) -> ModelError:
+    return ModelError(f"The part '{part._label}' is used by {user}, but is not in the system. Add it.")
 
 
 class _Assembler:
     def __init__(self, snapshot: Snapshot) -> None:
         self.flat = Flat()
         self.instances = {id(instance.part): instance for instance in snapshot.instances}
+        self.copies = {token: instance for instance in snapshot.instances for token in instance.part._origins}
         self.table_slots: dict[int, int] = {}
         kinds: dict[Hashable, tuple[Template, list[Instance]]] = {}
         for instance in snapshot.instances:
@@ -123,11 +74,12 @@ class _Assembler:
             for instance in snapshot.instances
             for name in templates[instance.prefix].ports
         }
-        for connection in snapshot.connections:
+        connections = list(snapshot.connections())
+        for connection in connections:
             for port in connection:
                 if id(port.part) not in self.instances:
-                    self._instance(port.part, f"the connection of {listing(map(repr, connection))}")
-        nodes = join(ends, snapshot.connections)
+                    raise _stranger(port.part, f"the connection of {listing(map(repr, connection))}")
+        nodes = join(ends, connections)
         self._resolve_outlets(nodes)
         self._expose_ports(snapshot)
         for template, members in kinds.values():
@@ -135,9 +87,10 @@ class _Assembler:
             for member in members:
                 self._supply(template, member)
         connect(self.flat, nodes)
-        for name, member in snapshot.exposed.items():
-            if not isinstance(member, Port):
-                self.flat.names[name] = self._slot(member, f"'{name}'")
+        for instance in snapshot.instances:
+            for name, member in instance.exposed.items():
+                if not isinstance(member, Port):
+                    self.flat.names[instance.prefix + name] = self._slot(member, f"'{instance.prefix}{name}'")
         self._order_bindings()
 
     def _shared(self, value: Any) -> tuple[str | None, Any]:
@@ -152,9 +105,9 @@ class _Assembler:
         return name, value
 
     def _instance(self, part: Any, user: str) -> Instance:
-        if id(part) not in self.instances:
-            raise ModelError(f"The part '{part._label}' is used by {user}, but is not in the system. Add it.")
-        return self.instances[id(part)]
+        if (found := self.instances.get(id(part)) or self.copies.get(part._token)) is None:
+            raise _stranger(part, user)
+        return found
 
     def _allocate(self, template: Template, members: list[Instance]) -> None:
         """Lay the same value of all parts of a kind side by side, which is how the kernel walks them."""
@@ -338,8 +291,7 @@ class _Assembler:
 
     def _expose_ports(self, snapshot: Snapshot) -> None:
         """The flow at a system's port is that into all its parts there."""
-        for name, ports in snapshot.behind.items():
-            port = snapshot.exposed[name]
+        for name, port, ports in exposed_ports(snapshot):
             for path in port.fields:
                 self.flat.names[f"{name}.{path}"] = self._slot(getattr(port, path), f"'{name}'")
             if len(ports) > 1:

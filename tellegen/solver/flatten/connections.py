@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from tellegen.model.ports import Port
-from tellegen.model.system import System
+from tellegen.model.ports import Port, nodes_of
+from tellegen.model.snapshot import Snapshot
 from tellegen.solver.calculus import linear_form
 from tellegen.solver.expressions import ZERO, Node, argument, bind, constant, make, normalise, total
 from tellegen.solver.flatten.flat import UNKNOWN, Equation, Flat, Junction, Origin
@@ -55,17 +55,14 @@ def join(ends: Mapping[tuple[int, str], End], connections: Iterable[tuple[Port, 
     return [[listed[number] for number in sorted(node)] for node in nx.connected_components(graph)]
 
 
-def joined_inside(system: System) -> dict[str, list[Port]]:
-    """For each port that a system exposes, the ports that its own connections join to it."""
-    exposed = {name: port for name, port in system._exposed.items() if isinstance(port, Port)}
-    nodes = nx.utils.UnionFind(exposed.values())
-    for _, inner in system._walk() if exposed else ():
-        for connection in getattr(inner, "_connections", ()):
-            nodes.union(*connection)
-    members: dict[Port, list[Port]] = {}
-    for port in list(nodes):
-        members.setdefault(nodes[port], []).append(port)
-    return {name: members[nodes[port]] for name, port in exposed.items()}
+def exposed_ports(snapshot: Snapshot) -> Iterator[tuple[str, Port, list[Port]]]:
+    """Each port that a system exposes: its name, itself, and all that the system's connections join to it."""
+    for instance in snapshot.instances:
+        exposed = {name: port for name, port in instance.exposed.items() if isinstance(port, Port)}
+        if exposed:
+            nodes = nodes_of([*([port] for port in exposed.values()), *snapshot.connections(instance)])
+            joined = {port: node for node in nodes for port in node}
+            yield from ((instance.prefix + name, port, joined[port]) for name, port in exposed.items())
 
 
 def add_total(flat: Flat, name: str, flows: list[int]) -> None:

@@ -78,12 +78,12 @@ class Template(Translator):
 
     def add(self, statement: Any) -> None:
         if isinstance(statement, sympy.Equality):
-            dimensions.check(statement)
+            dimensions.check_units(statement)
             self.equate(statement.lhs, statement.rhs, statement)
         elif isinstance(statement, Energy):
             for name, unit in ACCOUNTS.items():
                 term = expression(getattr(statement, name), f"Energy's {name}")
-                dimensions.check(term, unit)
+                dimensions.check_units(term, unit)
                 self.energy[name] = self.energy.get(name, ZERO) + self.translate(term, LIVE)
         elif isinstance(statement, Limit):
             broken = negation(self._condition(statement.condition))
@@ -107,7 +107,7 @@ class Template(Translator):
                 f"the condition {condition!r} must be a comparison such as x > 0. "
                 "Test equality with tg.Eq(a, b), and combine conditions with &, | and ~."
             )
-        dimensions.check(condition)
+        dimensions.check_units(condition)
         return self.translate(condition, CONDITION)
 
     def _clause(self, statement: When | Transition) -> None:
@@ -136,7 +136,7 @@ class Template(Translator):
 
     def _seconds(self, value: Any) -> Node:
         term = expression(value, "A Clock's period and offset")
-        dimensions.check(term, "s")
+        dimensions.check_units(term, "s")
         for symbol in term.free_symbols:
             if (
                 type(getattr(getattr(symbol, "owner", None), "_declared", {}).get(symbol.name))
@@ -151,7 +151,9 @@ class Template(Translator):
         declared = getattr(getattr(target, "owner", None), "_declared", {}).get(getattr(target, "name", ""))
         if not isinstance(target, Reference) or not isinstance(declared, Variable):
             raise ModelError(f"{target} cannot be assigned. Declare it with tg.{Discrete.__name__}.")
-        dimensions.check(sympy.Eq(target, value, evaluate=False) if isinstance(value, sympy.Expr) else value)
+        dimensions.check_units(
+            sympy.Eq(target, value, evaluate=False) if isinstance(value, sympy.Expr) else value
+        )
         self.deferred = []
         node = self.translate(value, LIVE)
         checks, self.deferred = dict.fromkeys(self.deferred), None

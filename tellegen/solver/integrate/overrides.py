@@ -9,9 +9,9 @@ from typing import Any
 
 from tellegen.errors import InputError, UnknownNameError, suggestion
 from tellegen.model.declarations import Option, Parameter, Variable
+from tellegen.model.snapshot import Instance, Snapshot
 from tellegen.model.tables import Profile, Table
 from tellegen.solver.expressions import evaluate
-from tellegen.solver.flatten.assemble import Instance, Snapshot
 from tellegen.solver.flatten.flat import Flat
 
 
@@ -48,7 +48,7 @@ class Names:
 
     def __init__(self, snapshot: Snapshot, flat: Flat) -> None:
         self._flat = flat
-        self.instances = {instance.prefix: instance for instance in snapshot.instances}
+        self.instances = snapshot.by_prefix
 
     def owner(self, slot: int) -> tuple[Instance, str]:
         prefix = label = self._flat.labels[slot]

@@ -9,17 +9,9 @@ from typing import Any
 import numpy as np
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model.tables import _check_rising, _converted
-from tellegen.model.units import split_array, to_number
+from tellegen.model.units import check_rising, positive, to_array
 
 METHODS = ("LSODA", "Radau", "BDF", "native")
-
-
-def positive(value: object, unit: str, label: str) -> float:
-    number = value if type(value) is float and 0 < value < 1e290 else to_number(value, unit, label)
-    if not 0 < number < 1e290:
-        raise InputError(f"{label} must be above 0, not {number:g}.")
-    return number
 
 
 def name_list(names: Any, label: str) -> tuple[str, ...]:
@@ -31,13 +23,15 @@ def name_list(names: Any, label: str) -> tuple[str, ...]:
 
 @dataclass
 class Settings:
-    method: str
-    rtol: float
-    atol: float | None
-    max_step: float | None
-    record: Any
-    summaries: Any
-    energy: bool | None
+    """The options of a run, as `Model.simulate` documents them. Creating one checks them, or raises `InputError`."""
+
+    method: str = "LSODA"
+    rtol: float = 1e-6
+    atol: float | None = None
+    max_step: float | None = None
+    record: Any = None
+    summaries: Any = None
+    energy: bool | None = None
 
     def __post_init__(self) -> None:
         spelled = {method.lower(): method for method in METHODS}
@@ -55,10 +49,10 @@ class Settings:
 
 
 def output_times(t_eval: Any, stop: float) -> Any:
-    times = np.atleast_1d(_converted(*split_array(t_eval, "t_eval"), "s"))
+    times = np.atleast_1d(to_array(t_eval, "s", "t_eval"))
     if times.ndim != 1 or not times.size:
         raise InputError("t_eval must be a list of at least one time.")
-    _check_rising(times, "t_eval", repeats=True)
+    check_rising(times, "t_eval", repeats=True)
     if times[0] < 0 or times[-1] > stop * (1 + 1e-12):
         raise InputError(
             f"t_eval runs from {times[0]:g} to {times[-1]:g} s, but must lie between 0 and {stop:g} s."

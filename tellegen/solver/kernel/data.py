@@ -46,3 +46,11 @@ class Pool:
 
     def array(self) -> Any:
         return np.concatenate(self._pieces) if len(self._pieces) > 1 else self._pieces[0]
+
+
+def unpack_table(data: Any, start: int, dimensions: int) -> tuple[list[Any], Any]:
+    """The axes and values of the table that `Pool.offset` put at `start`."""
+    data = data[start:]
+    header = data[: 4 * dimensions].reshape(-1, 4)[:, :2].astype(int)
+    values = data[4 * dimensions :][: header[:, 0].prod()].reshape(header[:, 0])
+    return [data[offset : offset + size] for size, offset in header], values

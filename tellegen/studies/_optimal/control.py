@@ -9,10 +9,8 @@ from numbers import Integral
 from typing import Any
 
 from tellegen.errors import InputError, ModelError, SimulationError, listing, suggestion
-from tellegen.model.system import System
-from tellegen.model.tables import Profile
-from tellegen.solver.model import Model
-from tellegen.solver.result import Result
+from tellegen.model import Profile, System
+from tellegen.solver import Model, Result
 from tellegen.studies._optimal.dynamic import Dynamic
 from tellegen.studies._optimal.problem import Candidate, NotConverged, Problem
 from tellegen.studies._optimal.replay import TOLERANCE, Replay

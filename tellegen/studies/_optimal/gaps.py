@@ -9,13 +9,13 @@ import numpy as np
 
 from tellegen._text import as_label
 from tellegen.errors import InputError, SimulationError, listing
-from tellegen.model.system import System
-from tellegen.solver.model import Model
+from tellegen.model import System
+from tellegen.solver import Model
+from tellegen.studies._core.study import Plot, Study
 from tellegen.studies._optimal.control import Cost, Values, compiled, optimal_control
 from tellegen.studies._optimal.plant import declaration, seconds
 from tellegen.studies._optimal.replay import TOLERANCE, cost_terms
 from tellegen.studies._optimal.request import ranges, weights
-from tellegen.studies._study import Plot, Study
 
 
 def strategy_gaps(

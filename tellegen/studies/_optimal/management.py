@@ -11,18 +11,16 @@ import numpy as np
 from tellegen import cycles, systems
 from tellegen.components import LinearSpeedSource
 from tellegen.errors import InputError, ModelError, SimulationError
-from tellegen.model.declarations import Parameter
-from tellegen.model.system import System
-from tellegen.solver.model import Model
-from tellegen.solver.result import Result
-from tellegen.studies import _parts
+from tellegen.model import Parameter, System
+from tellegen.solver import Model, Result
+from tellegen.studies._core import parts as _parts
+from tellegen.studies._core.study import Study
 from tellegen.studies._optimal.control import Values, compiled, optimal_control
 from tellegen.studies._optimal.plant import free_input, has, without
 from tellegen.studies._optimal.problem import NotConverged
 from tellegen.studies._optimal.report import Point, Run, Terms, management_study
 from tellegen.studies._optimal.request import mapping
 from tellegen.studies._optimal.smooth import load_casadi
-from tellegen.studies._study import Study
 
 # In kg/m^3, for an engine that states none: petrol.
 _DENSITY = 745.0

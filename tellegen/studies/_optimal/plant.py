@@ -1,21 +1,16 @@
-"""Reading a compiled model for the optimiser. No other module of the studies knows the solver's insides."""
+"""Reading a compiled model for the optimiser."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import networkx
 import numpy as np
 
-from tellegen.errors import InputError, ModelError, SimulationError, UnknownNameError, suggestion
-from tellegen.model.declarations import Input, Quantity
-from tellegen.model.tables import Profile
-from tellegen.solver.expressions import Term, walk
-from tellegen.solver.flatten.flat import DISCRETE, PARAMETER
-from tellegen.solver.integrate.settings import Settings, positive
-from tellegen.solver.model import Model
-from tellegen.solver.reduce.tearing import Loop
+from tellegen.errors import InputError, ModelError, UnknownNameError, suggestion
+from tellegen.model import Input, Profile, Quantity, positive
+from tellegen.solver import Model, Term, walk
 from tellegen.studies._optimal.graph import Graph
 
 Samples = dict[int, Any]
@@ -59,63 +54,43 @@ class Plant:
         self, model: Model, inputs: Mapping[str, Profile], parameters: Mapping[str, Any], initial: Any
     ) -> None:
         self._model, self._parameters, self._initial = model, without(model, parameters, inputs), initial
-        engine = self._engine(inputs)
-        self._numeric, self._flat, self._aliases = (
-            engine.compiled.numeric,
-            engine.flat,
-            engine.structure.aliases,
-        )
-        self._values, self._data = engine.run.values.copy(), engine.run.data.copy()
-        if engine.structure.selection.shifts:
+        self._reduced = reduced = model.reduced(parameters={**self._parameters, **inputs}, initial=initial)
+        if reduced.changes_states:
             raise ModelError("This model changes its states as it moves, which the optimiser cannot follow.")
-        flat, reduction = self._flat, engine.program.reduction
         self.graph = Graph()
-        self.inputs = [flat.profiles[flat.names[name]][1] for name in inputs]
+        self.inputs = list(map(reduced.profile_slot, inputs))
         if len(set(self.inputs)) < len(self.inputs):
             raise InputError("free names one input twice, under two names. Give it once.")
-        given = engine.compiled.names.overrides(self._parameters).values
-        self._profiles = {first: given.get(slot, profile) for slot, (profile, first) in flat.profiles.items()}
-        self._rates = dict(zip(reduction.states, reduction.rates, strict=True))
+        self._rates, self._flags = reduced.rates, reduced.guards
         # Formulas, and the equations that fix the torn unknowns of loops, each with its part.
         self._formulas: dict[int, tuple[Term, str]] = {}
         self._balances: dict[int, tuple[Term, str]] = {}
         self._torn_with: dict[int, list[int]] = {}
-        self._flags = {switch.flag for switch in flat.switches}
         self._reads: Any = networkx.DiGraph()
-        self._reads.add_nodes_from(range(len(flat.kinds)))
-        self._read_structure(reduction.steps)
+        self._reads.add_nodes_from(range(len(reduced.labels)))
+        self._read_structure()
         self._moved = self._downstream()
-        for clause in flat.clauses:
+        for clause in reduced.clauses:
             sources = [
                 slot
                 for term in (clause.condition, *(value for _, value in clause.changes))
-                for slot in self._aliases.term(term)[1]
+                for slot in term[1]
             ]
             for target, _ in clause.changes:
-                self._reads.add_edges_from((source, self._root(target)) for source in sources)
+                self._reads.add_edges_from((source, target) for source in sources)
         self._reached = self._downstream()
         self._names = list(inputs)
         # An input is read as the value of its profile's present piece, which the optimiser holds level.
         self._nodes = {first + 1: self.graph.zero for first in self.inputs}
 
-    def _engine(self, inputs: Mapping[str, Profile]) -> Any:
-        settings = Settings("native", 1e-6, None, None, (), (), False)
-        return self._model._engine(settings, {**self._parameters, **inputs}, self._initial, (), False)
-
-    def _root(self, slot: int) -> int:
-        return abs(self._aliases.find(slot))
-
-    def _read_structure(self, steps: Sequence[Any]) -> None:
-        for step in steps:
-            for assigned in step.inner if isinstance(step, Loop) else [step]:
-                self._formulas[assigned.slot] = assigned.term, assigned.equation.origin.part
-            if isinstance(step, Loop):
-                for slot, (node, slots, origin) in zip(step.torn, step.residuals, strict=True):
-                    self._balances[slot] = (node, slots), origin.part
-                    self._torn_with[slot] = step.torn
-                networkx.add_cycle(self._reads, step.unknowns)
-        for switch in self._flat.switches:
-            self._formulas[switch.flag] = self._aliases.term(switch.guard), switch.origin.part
+    def _read_structure(self) -> None:
+        for assignments, residuals in self._reduced.blocks:
+            self._formulas |= assignments
+            self._balances |= residuals
+            self._torn_with |= dict.fromkeys(residuals, list(residuals))
+            if residuals:
+                networkx.add_cycle(self._reads, [*residuals, *assignments])
+        self._formulas |= self._flags
         for slot, ((_, sources), _) in (self._formulas | self._balances).items():
             self._reads.add_edges_from((source, slot) for source in sources)
         self._reads.add_edges_from((rate, state) for state, rate in self._rates.items())
@@ -131,10 +106,10 @@ class Plant:
         }
 
     def label(self, slot: int) -> str:
-        return self._flat.labels[slot].removesuffix(".value" * (slot in self.inputs))
+        return self._reduced.labels[slot].removesuffix(".value" * (slot in self.inputs))
 
     def variable(self, name: str) -> int:
-        signed = self._aliases.find(self._numeric[name])
+        signed = self._reduced.slot(name)
         node = self._node(abs(signed))
         return node if signed >= 0 else self.graph.make("neg", node)
 
@@ -145,8 +120,8 @@ class Plant:
             top = path[-1]
             if top in self._nodes:
                 path.pop()
-            elif self._flat.kinds[top] == PARAMETER:
-                self._nodes[top] = self.graph.constant(self._values[top])
+            elif top in self._reduced.parameters:
+                self._nodes[top] = self.graph.constant(self._reduced.values[top])
             elif top not in self._moved or top not in self._formulas:
                 self._nodes[top] = self.graph.leaf(top, top in self._moved)
             elif top not in self._flags and path.count(top) > 1:
@@ -174,19 +149,13 @@ class Plant:
             elif node.operation == "tie":
                 done[node] = graph.zero
             elif node.operation == "field":
-                done[node] = graph.constant(self._data[int(graph.nodes[operands[0]].value) + node.value])
+                done[node] = graph.constant(self._reduced.field(graph.nodes[operands[0]].value, node.value))
             elif node.operation == "lookup":
-                axes, values = self._table(int(graph.nodes[operands[0]].value), len(operands) - 1)
+                axes, values = self._reduced.table(graph.nodes[operands[0]].value, len(operands) - 1)
                 done[node] = graph.lookup(axes, values, operands[1:], node.value)
             else:
                 done[node] = graph.make(node.operation, *operands)
         return done[term[0]]
-
-    def _table(self, start: int, dimensions: int) -> tuple[list[Any], Any]:
-        data = self._data[start:]
-        header = data[: 4 * dimensions].reshape(-1, 4)[:, :2].astype(int)
-        values = data[4 * dimensions :][: header[:, 0].prod()].reshape(header[:, 0])
-        return [data[offset : offset + size] for size, offset in header], values
 
     def closure(self, roots: Iterable[int]) -> tuple[dict[int, int], dict[int, int]]:
         """All that the roots need: the rate of each state, and a residual for each algebraic unknown."""
@@ -204,9 +173,9 @@ class Plant:
             # A loop's residuals fix its unknowns only together.
             together = [other for slot in slots for other in self._torn_with.get(slot, ())]
             roots = [*rates.values(), *residuals.values(), *map(self._node, together)]
-        for clause in self._flat.clauses:
+        for clause in self._reduced.clauses:
             for target, _ in clause.changes:
-                if self._root(target) in rates:
+                if target in rates:
                     raise ModelError(
                         f"'{clause.origin.part}' cannot be made smooth: it resets {self.label(target)} at an event, "
                         "and the free inputs move that state. Replace the part with a continuous one."
@@ -216,8 +185,8 @@ class Plant:
     def limits(self) -> list[tuple[str, int]]:
         """What would end a run early: a description, and a node that must stay at or below zero."""
         found = []
-        for clause in self._flat.clauses:
-            term = self._aliases.term(clause.condition)
+        for clause in self._reduced.clauses:
+            term = clause.condition
             if clause.kind in ("limit", "stop") and not self._moved.isdisjoint(term[1]):
                 excess = self.graph.margin(self._term(term, clause.origin.part))
                 what = "stops the run" if clause.kind == "stop" else str(clause.origin.text).split(". ")[0]
@@ -230,8 +199,8 @@ class Plant:
         followed = self._upstream(slots) & self._reached
         return [
             clause
-            for clause in self._flat.clauses
-            if any(self._flat.kinds[slot] == DISCRETE and slot in followed for slot, _ in clause.changes)
+            for clause in self._reduced.clauses
+            if any(slot in self._reduced.discrete and slot in followed for slot, _ in clause.changes)
         ]
 
     def deciders(self, slots: Iterable[int]) -> list[str]:
@@ -240,13 +209,13 @@ class Plant:
     def triggers(self, slots: Iterable[int]) -> tuple[list[int], list[int]]:
         """The conditions on which those clauses fire, and the modes that they set."""
         clauses = [clause for clause in self._deciding(slots) if not clause.clock]
-        nodes = [self._term(self._aliases.term(clause.condition), clause.origin.part) for clause in clauses]
+        nodes = [self._term(clause.condition, clause.origin.part) for clause in clauses]
         return nodes, [slot for clause in clauses for slot, _ in clause.changes]
 
     def breakpoints(self, slots: Iterable[int]) -> Any:
         """The sample times of the profiles behind these slots."""
         behind = self._upstream(slots) - {*self.inputs}
-        times = [profile.times for first, profile in self._profiles.items() if first in behind]
+        times = [profile.times for first, profile in self._reduced.profiles.items() if first in behind]
         return np.unique(np.concatenate([[], *times]))
 
     def simulate(self, stop: float, inputs: Mapping[str, Profile], **options: Any) -> Any:
@@ -260,15 +229,6 @@ class Plant:
         slots = np.array(
             [node.value for node in self.graph.nodes if node.operation in ("data", "variable")], int
         )
-        engine, rows = self._engine(inputs), np.empty((len(times), slots.size))
-        engine.advance(0.0)
-        for number, time in enumerate(times):
-            if time > engine.time and not engine.stop_reason:
-                engine.advance(float(time))
-            if engine.stop_reason:
-                raise SimulationError(
-                    f"The run stops at {engine.time:g} s on '{engine.stop_reason}'.", engine.time
-                )
-            rows[number] = engine.observed()[slots]
+        rows = self._reduced.sample(slots, times, inputs)
         given = {slot: inputs[name](times) for slot, name in zip(self.inputs, self._names, strict=True)}
         return dict(zip(slots.tolist(), rows.T.copy(), strict=True)) | given

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tellegen.errors import InputError, ModelError, SimulationError, listing
-from tellegen.model.tables import Profile
-from tellegen.solver.model import Model
+from tellegen.model import Profile
+from tellegen.solver import Model
 from tellegen.studies._optimal.plant import Plant, Samples, seconds
 from tellegen.studies._optimal.reach import mode_range, useful_range
 from tellegen.studies._optimal.request import Range, mapping, ranges, weights

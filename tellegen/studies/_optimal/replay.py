@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tellegen.errors import SimulationError
-from tellegen.solver.result import Result
+from tellegen.solver import Result
 from tellegen.studies._optimal.problem import Candidate, Problem
 
 # The most by which a replay may differ from the search, in its cost and at any constraint.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from tellegen._text import as_label
-from tellegen.solver.result import Result
-from tellegen.studies._study import Plot, Study, records, rounded
+from tellegen.solver import Result
+from tellegen.studies._core.study import Plot, Study, records, rounded
 
 _ZERO_CELSIUS = 273.15
 # In percent. A smaller gap is lost in the length of the step and the rounding of corners.

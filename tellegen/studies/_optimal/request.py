@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tellegen.errors import InputError
-from tellegen.model.declarations import Quantity
-from tellegen.model.units import conversion, split, to_number
-from tellegen.solver.model import Model
+from tellegen.model import Quantity, conversion, split, to_number
+from tellegen.solver import Model
 from tellegen.studies._optimal.plant import declaration, free_input
 
 

@@ -1,0 +1,229 @@
+"""The batteries of the reference papers, with the origin of every value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from inspect import isfunction
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from tellegen.components.battery.circuit import Battery, datasheet_ocv
+from tellegen.components.battery.electrochemical import ElectrochemicalCell
+from tellegen.errors import UnknownNameError, suggestion
+from tellegen.model import Parameter, Table
+
+# For the parts around a battery, and no parameters of it.
+_SURROUNDINGS = {
+    "mass": "kg",
+    "heat_capacity": "J/K",
+    "cooled_area": "m^2",
+    "max_current": "A",
+    "case_heat_capacity": "J/K",
+    "core_conductance": "W/K",
+}
+
+
+class PresetValue(NamedTuple):
+    value: Any
+    unit: str
+    published: bool
+    note: str
+
+
+@dataclass(frozen=True)
+class BatteryPreset:
+    """A paper's battery. `values` are for one cell, and each says whether the paper gives it."""
+
+    description: str
+    values: Mapping[str, PresetValue]
+    _kind: type
+
+    def build(self, **changes: Any) -> Any:
+        """A new part, with any of its values changed."""
+        # Formulas are the part's own defaults. Left to those, the part can be written to a model file.
+        values = {
+            name: entry.value
+            for name, entry in self.values.items()
+            if name not in _SURROUNDINGS and not isfunction(entry.value)
+        }
+        if "rc" in changes:
+            values = {name: value for name, value in values.items() if not name.startswith("rc")}
+        return self._kind(**{**values, **changes})
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.values:
+            raise UnknownNameError(f"This preset has no '{name}'. {suggestion(name, self.values)}")
+        return self.values[name].value
+
+    def __str__(self) -> str:
+        lines = [self.description]
+        for name, (value, unit, published, note) in self.values.items():
+            shown = "formula" if isfunction(value) else value
+            shown = f"{shown:g}" if isinstance(shown, float) else str(shown)
+            amount = shown if unit == "1" else f"{shown} {unit}"
+            lines.append(f"  {name:40}{amount:28}{'published' if published else 'assumed':11}{note}".rstrip())
+        return "\n".join(lines)
+
+
+def _published(value: Any, note: str = "") -> tuple[Any, bool, str]:
+    return value, True, note
+
+
+def _assumed(value: Any, note: str = "") -> tuple[Any, bool, str]:
+    return value, False, note
+
+
+def _preset(description: str, kind: Any = Battery, **entries: tuple[Any, bool, str]) -> BatteryPreset:
+    own = {name: entry[0] for name, entry in entries.items() if name not in _SURROUNDINGS}
+    declared = kind(**own)._declared
+    values = {
+        name: PresetValue(
+            value, _SURROUNDINGS.get(name) or getattr(declared[name], "unit", "1"), published, note
+        )
+        for name, (value, published, note) in entries.items()
+    }
+    return BatteryPreset(description, MappingProxyType(values), kind)
+
+
+def _typical_ocv(*voltages: float) -> Table:
+    socs = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1]
+    return Table(socs, voltages, outside="extrapolate")
+
+
+def _nmc_ocv() -> tuple[Any, bool, str]:
+    table = _typical_ocv(3.0, 3.37, 3.45, 3.54, 3.6, 3.64, 3.69, 3.78, 3.88, 3.97, 4.07, 4.13, 4.2)
+    return _assumed(table, "typical of graphite/NMC")
+
+
+def _van() -> BatteryPreset:
+    return _preset(
+        "48 V pack of a P1 van (D'Onofrio 2023)",
+        capacity=_published(16),
+        ocv=_published(datasheet_ocv(full_voltage=4.2, voltage=3.7), "50.4 V full, 44.4 V at half charge"),
+        resistance=_published(2e-3),
+        series=_published(12),
+        parallel=_published(2),
+        mass=_published(0.5),
+        heat_capacity=_published(600, "1200 J/(kg K)"),
+        cooled_area=_published(0.0072),
+        max_current=_published(200, "400 A for the pack"),
+    )
+
+
+def _id3() -> BatteryPreset:
+    series, parallel = 108, 2
+    return _preset(
+        "Pack of the VW ID.3 (Chiofalo 2023)",
+        capacity=_assumed(78, "about 62 kWh in all"),
+        ocv=_nmc_ocv(),
+        resistance=_published(75.75e-3 * parallel / series, "75.75 mohm for the pack"),
+        rc=_published(1),
+        rc1_resistance=_published(59e-3 * parallel / series, "59 mohm for the pack"),
+        rc1_capacitance=_published(1470.05 * series / parallel, "1470.05 F for the pack"),
+        series=_assumed(series),
+        parallel=_assumed(parallel),
+        mass=_assumed(1.1),
+        heat_capacity=_assumed(1100, "1000 J/(kg K)"),
+        cooled_area=_assumed(0.01),
+        max_current=_assumed(250),
+    )
+
+
+def _a123_values() -> dict[str, Any]:
+    ocv = _typical_ocv(2.5, 3.08, 3.2, 3.24, 3.28, 3.29, 3.3, 3.305, 3.32, 3.335, 3.34, 3.35, 3.55)
+    return {
+        "ocv": _assumed(ocv, "typical of graphite/LFP"),
+        "resistance": _assumed(0.01),
+        "mass": _published(0.07),
+        "heat_capacity": _assumed(70, "1000 J/(kg K)"),
+        "cooled_area": _assumed(0.0053, "the side of a cylinder of 26 by 65 mm"),
+        "max_current": _assumed(50),
+    }
+
+
+def _a123() -> BatteryPreset:
+    return _preset(
+        "One A123 26650 cell (Di Talia 2021)",
+        capacity=_assumed(2.5, "the rating of the ANR26650M1B; the thesis counts 7.3 Wh"),
+        series=_assumed(1),
+        parallel=_assumed(1),
+        **_a123_values(),
+    )
+
+
+def _phev() -> BatteryPreset:
+    return _preset(
+        "Pack of A123 26650 cells in a P4 plug-in hybrid (Di Talia 2021)",
+        capacity=_assumed(2.4, "gives the published 11.4 kWh at 3.3 V"),
+        series=_published(120),
+        parallel=_published(12),
+        **_a123_values(),
+    )
+
+
+def _mild_hybrid() -> BatteryPreset:
+    return _preset(
+        "48 V pack of high-power NMC cells (Geringer et al. 2021)",
+        capacity=_published(8),
+        ocv=_nmc_ocv(),
+        resistance=_assumed(1.5e-3, "the middle of the published 1 to 2 mohm"),
+        series=_assumed(12),
+        parallel=_assumed(1),
+        mass=_assumed(0.3),
+        heat_capacity=_assumed(300, "core and case together"),
+        case_heat_capacity=_assumed(45, "the case's part of it"),
+        core_conductance=_assumed(1.0, "from core to case"),
+        cooled_area=_assumed(0.02),
+        max_current=_published(300),
+    )
+
+
+def _sony_18650() -> BatteryPreset:
+    electrolyte = _assumed(None, "LiPF6 in carbonates, from PyBaMM's set for Marquis et al. 2019")
+    origins = {
+        "electrolyte_diffusivity": electrolyte,
+        "electrolyte_diffusion_energy": electrolyte,
+        "electrolyte_conductivity": electrolyte,
+        "electrolyte_conduction_energy": electrolyte,
+        "transference": electrolyte,
+        "porosity": _assumed(None, "the separator's published share, taken for all three layers"),
+    }
+    entries = {
+        name: (declared.default, *origins.get(name, _published(None))[1:])
+        for name, declared in vars(ElectrochemicalCell).items()
+        if isinstance(declared, Parameter) and name != "capacity"
+    }
+    return _preset(
+        "48 V pack of 2 Ah graphite/NMC cells, electrochemical (De Pascali, Biral and Onori 2020)",
+        ElectrochemicalCell,
+        **entries,
+        series=_published(13),
+        parallel=_published(16),
+        mass=_assumed(0.045),
+        heat_capacity=_assumed(45, "1000 J/(kg K)"),
+        cooled_area=_assumed(0.0037, "the side of a cylinder of 18 by 65 mm"),
+        max_current=_published(30, "20 A on charge"),
+    )
+
+
+_PRESETS = {
+    "a123": _a123,
+    "id3": _id3,
+    "mild-hybrid": _mild_hybrid,
+    "phev": _phev,
+    "sony-18650": _sony_18650,
+    "van": _van,
+}
+
+
+def battery_presets() -> list[str]:
+    """The names that `battery_preset` takes."""
+    return sorted(_PRESETS)
+
+
+def battery_preset(name: str) -> BatteryPreset:
+    """A paper's battery: `battery_preset("van").build(initial={"soc": 0.6})`."""
+    if not isinstance(name, str) or name not in _PRESETS:
+        raise UnknownNameError(f"There is no battery preset {name!r}. {suggestion(name, _PRESETS)}")
+    return _PRESETS[name]()

@@ -1,0 +1,1 @@
+"""Sensors, signals and energy management strategies."""

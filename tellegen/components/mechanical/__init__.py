@@ -1,0 +1,1 @@
+"""Mechanical components: shafts, gears, friction, and motion along a line."""

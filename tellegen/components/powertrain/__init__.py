@@ -1,0 +1,1 @@
+"""Powertrain components: engines, electric machines, transmissions and the driver."""

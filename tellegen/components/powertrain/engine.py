@@ -1,0 +1,142 @@
+"""The combustion engine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from tellegen.components._math import clip, larger, smaller, where
+from tellegen.components.base import Lossy
+from tellegen.components.powertrain.motor import OPERATING_POINT
+from tellegen.errors import InputError
+from tellegen.model import (
+    Component,
+    Discrete,
+    Energy,
+    Eq,
+    Input,
+    Limit,
+    Lookup,
+    Parameter,
+    RotationalPort,
+    Transition,
+    Variable,
+    constant,
+    der,
+    no_event,
+    t,
+)
+
+_CRANKING = constant("1 s")
+_SLOW = constant("1 rad/s")
+
+
+class Curve(Lookup):
+    """A look-up that is either a table or left out."""
+
+    def accept(self, value: object) -> Any:
+        accepted = super().accept(value)
+        if isinstance(accepted, float) and accepted != 0:
+            raise InputError(f"takes a Table over {' and '.join(self.over)}, not one number.")
+        return accepted
+
+
+class FuelLaw(Component):
+    """An engine's fuel: from a map if it has one, or else from Willans lines."""
+
+    fuel_map = Curve(
+        "kg/s", "Fuel rate, in place of Willans lines", over=OPERATING_POINT, default=0, at_least=0
+    )
+    indicated_efficiency = Lookup(
+        "1", "Slope of the Willans lines: work over fuel, before friction", over=OPERATING_POINT,
+        default=0.39, above=0, at_most=1,
+    )  # fmt: skip
+    friction = Lookup("N m", "Drag of friction and pumping", over={"speed": "rad/s"}, default=0, at_least=0)
+    heating_value = Parameter("J/kg", "Lower heating value of the fuel", default=43e6, above=1e6)
+
+    def _is_given(self, name: str) -> bool:
+        return bool(self._form(name) != ("number",))
+
+    def _fuel_power(self, speed: Any, torque: Any) -> Any:
+        """Below zero torque it falls in a line, to nothing where the engine is dragged."""
+        friction, load = self.friction(speed), larger(torque, 0)
+        if self._is_given("fuel_map"):
+            fired = clip(1 + torque / larger(friction, constant("1e-9 N m")), 0, 1)
+            return self.heating_value * self.fuel_map(speed, load) * where(torque < -1e-6, fired, 1)
+        return larger(torque + friction, 0) * speed / self.indicated_efficiency(speed, load)
+
+
+class Engine(FuelLaw, Lossy):
+    """Gives the torque asked of it, from its drag up to full load. Give it mass with an `Inertia`."""
+
+    shaft = RotationalPort("The crankshaft")
+    request = Input("N m", "Torque asked for")
+    needed = Input("1", "1 while it is needed, 0 while it may stop", default=1)
+    accessories = Input(
+        "W", "Power that an alternator and the like take from the crank", default=0, at_least=0
+    )
+    max_torque = Lookup("N m", "Full-load curve", over={"speed": "rad/s"}, at_least=0)
+    idle_speed = Parameter(
+        "rad/s", "Speed below which the governor adds torque", default="800 rpm", at_least=0
+    )
+    idle_gain = Parameter("N m s/rad", "The governor's torque per speed below idle", default=2, above=0)
+    stop_start = Parameter(
+        "1", "1 to stop when not needed, 0 to idle", default=1, at_least=0, at_most=1, integer=True
+    )
+    fuel_cut = Parameter(
+        "1",
+        "1 to cut the fuel and drag in overrun, 0 to keep firing",
+        default=1,
+        at_least=0,
+        at_most=1,
+        integer=True,
+    )
+    start_fuel = Parameter("kg", "Further fuel for a start, burnt in its first second", default=0, at_least=0)
+    fuel_density = Parameter("kg/m^3", "Density of the fuel", default=745, above=10)
+    running = Discrete("1", "1 while it runs")
+    starts = Discrete("1", "Starts so far, after the run's own beginning")
+    speed = Variable("rad/s", "Speed")
+    torque = Variable("N m", "Torque given to the shaft")
+    power = Variable("W", "Power given to the shaft")
+    highest = Variable("N m", "Highest torque that it can give now, if it runs")
+    lowest = Variable("N m", "Lowest torque that it can give now, if it runs")
+    fuel_rate = Variable("kg/s", "Fuel used")
+    fuel = Variable("kg", "Fuel used so far", nominal=0.01)
+    _pace = Variable("rad/s", "Speed, but not below zero")
+    _load = Variable("N m", "Torque of the accessories")
+    _cranked = Discrete("s", "When the last start is over", start=-1)
+
+    def equations(self) -> Iterable[Any]:
+        speed, pace, running = self.speed, self._pace, self.running
+        wanted = self.needed + 1 - self.stop_start > 0.5
+        yield Transition(
+            wanted & Eq(running, 0),
+            {
+                running: 1,
+                self.starts: self.starts + where(t > 0, 1, 0),
+                self._cranked: where(t > 0, t + _CRANKING, self._cranked),
+            },
+            "starts",
+        )
+        yield Transition(~wanted & Eq(running, 1), {running: 0}, "stops")
+        yield Eq(speed, self.shaft.speed)
+        yield Eq(pace, no_event(larger(speed, 0)))
+        yield Eq(self._load, no_event(self.accessories / larger(pace, self.idle_speed, _SLOW)))
+        drag = self.friction(pace) * clip(speed / _SLOW, -1, 1)
+        governed = larger(-self.fuel_cut * (drag + self._load), self.idle_gain * (self.idle_speed - speed))
+        yield Eq(self.highest, no_event(self.max_torque(pace) - self._load))
+        yield Eq(self.lowest, no_event(smaller(governed, self.highest)))
+        yield Eq(
+            self.torque, no_event(where(running > 0.5, clip(self.request, self.lowest, self.highest), -drag))
+        )
+        yield Eq(self.shaft.torque, -self.torque)
+        yield Eq(self.power, self.torque * speed)
+        burning = no_event(where(running > 0.5, self._fuel_power(pace, self.torque + self._load), 0))
+        yield Eq(
+            self.fuel_rate,
+            burning / self.heating_value + where(t < self._cranked, self.start_fuel / _CRANKING, 0),
+        )
+        yield Eq(der(self.fuel), self.fuel_rate)
+        yield Eq(self.loss, self.heating_value * self.fuel_rate - self.power)
+        yield Limit(self.loss > -1, "gives more power than its fuel holds. Check the units of its fuel_map")
+        yield Energy(supplied=self.heating_value * self.fuel_rate, loss=self.loss)

@@ -1,0 +1,1 @@
+"""The least cooling that holds a temperature limit."""

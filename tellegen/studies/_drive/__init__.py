@@ -1,0 +1,1 @@
+"""One vehicle over one drive cycle."""

@@ -1,0 +1,204 @@
+"""The figures of a drive, and where and why it left its cycle."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from tellegen.cycles import Cycle
+from tellegen.errors import listing
+from tellegen.model import Table
+from tellegen.solver import Result
+
+SUMMARISED = (
+    "distance", "shortfall", "soc", "battery_power", "battery_drain", "battery_temperature",
+    "battery_output", "battery_damage", "fuel_rate", "hydrogen_rate", "fuel_cell_damage",
+)  # fmt: skip
+# For each figure, its label, unit and format.
+LABELS = {
+    "distance_km": ("Distance", "km", ".3f"),
+    "speed_error_max_kmh": ("Largest speed error", "km/h", ".2f"),
+    "shortfall_max_n": ("Largest force not delivered", "N", ".0f"),
+    "battery_kwh_per_100km": ("Battery energy", "kWh/100 km", ".2f"),
+    "range_km": ("Range", "km", ".0f"),
+    "fuel_l_per_100km": ("Fuel", "l/100 km", ".2f"),
+    "fuel_corrected_l_per_100km": ("Fuel, corrected for charge", "l/100 km", ".2f"),
+    "hydrogen_kg_per_100km": ("Hydrogen", "kg/100 km", ".3f"),
+    "hydrogen_corrected_kg_per_100km": ("Hydrogen, corrected for charge", "kg/100 km", ".3f"),
+    "soc_start": ("State of charge at the start", "", ".3f"),
+    "soc_end": ("State of charge at the end", "", ".3f"),
+    "battery_temperature_max_c": ("Peak battery temperature", "°C", ".1f"),
+    "battery_life_km": ("Battery life, always driven so", "km", ",.0f"),
+    "fuel_cell_life_km": ("Fuel cell life, always driven so", "km", ",.0f"),
+    "energy_residual": ("Energy residual", "", ".1e"),
+}
+# What the test procedures allow a driver.
+SPEED_BAND_KMH = 2.0
+NOTICEABLE_FORCE = 1.0
+_HYDROGEN_HEATING_VALUE = 119.96e6
+_MOST_SPANS = 5
+
+
+def figures_of(
+    result: Result,
+    cycle: Cycle,
+    variables: Collection[str],
+    states: Collection[str],
+    values: Mapping[str, Any],
+    efficiency: float | None,
+) -> dict[str, float]:
+    """Figures that do not apply are left out, as are those per distance if the vehicle did not move."""
+    kept = {name: result.summary(name) for name in SUMMARISED if name in variables}
+    kilometres = (kept["distance"].end - kept["distance"].start) / 1e3
+    figures = {"distance_km": kilometres}
+    figures["speed_error_max_kmh"] = 3.6 * np.abs(_speed_error(result, cycle)).max()
+    if "shortfall" in kept:
+        figures["shortfall_max_n"] = kept["shortfall"].maximum
+    if "soc" in kept:
+        figures |= {"soc_start": kept["soc"].start, "soc_end": kept["soc"].end}
+    if "battery_temperature" in kept:
+        figures["battery_temperature_max_c"] = kept["battery_temperature"].maximum - 273.15
+    figures["energy_residual"] = result.energy_residual
+    if kilometres > 1e-6:
+        figures |= _per_distance(result, kept, kilometres, values, efficiency)
+        # A law with several kinds of damage does not grow in a line, so one drive does not tell its life.
+        # Nor does a health that is read from the resistance, which moves with charge and temperature.
+        linear = not any(state.endswith("_damage") for state in states)
+        linear = linear and not any(name.endswith(".end_resistance") for name in values)
+        for part in ("battery", "fuel_cell") if linear else ("fuel_cell",):
+            if (damage := kept.get(f"{part}_damage")) and damage.end > damage.start:
+                figures[f"{part}_life_km"] = kilometres / (damage.end - damage.start)
+    return {key: float(figures[key]) for key in LABELS if key in figures}
+
+
+def _per_distance(
+    result: Result,
+    kept: Mapping[str, Any],
+    kilometres: float,
+    values: Mapping[str, Any],
+    efficiency: float | None,
+) -> dict[str, float]:
+    figures, scale = {}, 100 / kilometres
+    store = kept.get("battery_drain") or kept.get("battery_power")
+    if terminals := kept.get("battery_output") or kept.get("battery_power"):
+        figures["battery_kwh_per_100km"] = scale * terminals.integral / 3.6e6
+    if "fuel_rate" in kept:
+        # Without an Engine to ask, the fuel is petrol.
+        engine = next((name.rpartition(".")[0] for name in values if name.endswith(".fuel_density")), "")
+        litre = values.get(f"{engine}.fuel_density", 745) / 1e3
+        figures["fuel_l_per_100km"] = scale * kept["fuel_rate"].integral / litre
+        if store:
+            owed = store.integral / (efficiency or 0.35) / values.get(f"{engine}.heating_value", 43e6)
+            figures["fuel_corrected_l_per_100km"] = figures["fuel_l_per_100km"] + scale * owed / litre
+    if "hydrogen_rate" in kept:
+        figures["hydrogen_kg_per_100km"] = scale * kept["hydrogen_rate"].integral
+        if store:
+            owed = store.integral / (efficiency or 0.55) / _HYDROGEN_HEATING_VALUE
+            figures["hydrogen_corrected_kg_per_100km"] = figures["hydrogen_kg_per_100km"] + scale * owed
+    electric = not {"fuel_rate", "hydrogen_rate"} & kept.keys()
+    warmth = kept["battery_temperature"].mean if "battery_temperature" in kept else None
+    if electric and store and store.integral > 0 and (usable := _usable_energy(result, values, warmth)):
+        figures["range_km"] = kilometres * usable / store.integral
+    return figures
+
+
+def _circuits(values: Mapping[str, Any]) -> list[str]:
+    """The prefixes of the equivalent circuits that make up the part `battery`, or else of the only one."""
+    found = [name.removesuffix("ocv") for name in values if name.endswith(".ocv")]
+    found = [prefix for prefix in found if f"{prefix}capacity_fade" in values]
+    return [prefix for prefix in found if prefix.startswith("battery.")] or found * (len(found) == 1)
+
+
+def changing_fades(values: Mapping[str, Any]) -> list[str]:
+    """The losses of capacity that only a run can tell, as when ageing is fed back."""
+    names = (f"{prefix}capacity_fade" for prefix in _circuits(values))
+    return [name for name in names if not isinstance(values[name], float)]
+
+
+def _usable_energy(result: Result, values: Mapping[str, Any], temperature: float | None) -> float | None:
+    """The energy between the manager's limits of charge, if the battery's voltage curve is known."""
+    manager = next((name.removesuffix("soc_band") for name in values if name.endswith(".soc_band")), "")
+    socs = np.linspace(values.get(f"{manager}min_soc", 0), values.get(f"{manager}max_soc", 1), 401)
+    fades, energy = {name: result.summary(name).start for name in changing_fades(values)}, 0.0
+    for prefix in _circuits(values):
+        ocv, fade = values[f"{prefix}ocv"], f"{prefix}capacity_fade"
+        if isinstance(ocv, Table):
+            over = ocv.over or ("soc", "temperature")[: len(ocv.axes)]
+            if temperature is None and "temperature" in over:
+                return None
+            point = [socs if name == "soc" else np.full(socs.size, temperature) for name in over]
+            ocv = ocv(*(np.clip(row, axis[0], axis[-1]) for row, axis in zip(point, ocv.axes, strict=True)))
+        elif not isinstance(ocv, float):
+            return None
+        charge = 3600 * np.prod([values[prefix + name] for name in ("capacity", "series", "parallel")])
+        energy += charge * (1 - fades.get(fade, values[fade])) * np.trapezoid(ocv + 0 * socs, socs)
+    return float(energy)
+
+
+def _speed_error(result: Result, cycle: Cycle) -> Any:
+    return np.interp(result.t, cycle.time, cycle.speed) - result["speed"]
+
+
+def notes_of(result: Result, cycle: Cycle, figures: Mapping[str, float]) -> list[str]:
+    notes = [f"The run stopped at {result.t[-1]:g} s: {result.stop_reason}."] if result.stop_reason else []
+    error, force = figures["speed_error_max_kmh"], figures.get("shortfall_max_n", 0)
+    # A speed that is imposed has no error, so there the missing force tells.
+    imposed = error < 1e-9 and force > NOTICEABLE_FORCE
+    if error <= SPEED_BAND_KMH and not imposed:
+        return notes
+    if imposed:
+        notes.append(
+            f"The cycle needs up to {force:.0f} N more than the vehicle can give. "
+            "The consumption leaves that out."
+        )
+    else:
+        notes.append(f"The vehicle leaves the cycle by up to {error:.1f} km/h.")
+    if "shortfall" not in result and "shortfall_max_n" in figures:
+        return [*notes, "Drive it without record=... to see where and why."]
+    excess = result["shortfall"] / NOTICEABLE_FORCE if imposed else 3.6 * np.abs(_speed_error(result, cycle))
+    edges = np.flatnonzero(np.diff(excess > (1 if imposed else SPEED_BAND_KMH), prepend=False, append=False))
+    spans = sorted(
+        zip(edges[::2], edges[1::2], strict=True), key=lambda span: -excess[span[0] : span[1]].max()
+    )
+    limits = _limits(result)
+    for first, end in sorted(spans[:_MOST_SPANS]):
+        # An error builds up over the seconds before it passes the tolerance.
+        during = slice(first if imposed else np.searchsorted(result.t, result.t[first] - 3), end)
+        reasons = [reason for reason, active in limits.items() if active[during].any()]
+        amount = f"{excess[first:end].max():.1f} {'N' if imposed else 'km/h'}"
+        reason = listing(reasons) or "no part is at a limit, so check the driver"
+        notes.append(f"From {result.t[first]:.1f} to {result.t[end - 1]:.1f} s, by up to {amount}: {reason}.")
+    if len(spans) > _MOST_SPANS:
+        notes.append(f"There are {len(spans) - _MOST_SPANS} lesser places.")
+    return notes
+
+
+def _limits(result: Result) -> dict[str, Any]:
+    """For each reason, the output points at which it holds while the wheels get less than is asked."""
+    limits = {}
+    for part in sorted({name.rpartition(".")[0] for name in result.names}):
+
+        def has(*names: str, part: str = part) -> bool:
+            return all(f"{part}.{name}" in result for name in names)
+
+        if has("torque", "highest"):
+            full = result[f"{part}.torque"] >= result[f"{part}.highest"] - 1e-6
+            if has("envelope"):
+                starved = result[f"{part}.highest"] < 0.999 * result[f"{part}.envelope"]
+                limits[f"'{part}' has all the power that its supply allows"] = full & starved
+                limits[f"'{part}' is at its limit of torque, power or speed"] = full & ~starved
+            else:
+                limits[f"'{part}' is at full load"] = full
+        if has("shift_loss"):
+            limits[f"'{part}' is shifting"] = result[f"{part}.shift_loss"] > 1
+    if "manager.min_soc" in result and "soc" in result:
+        limits["the battery is nearly empty"] = (
+            result["soc"] < result["manager.min_soc"] + result["manager.soc_band"]
+        )
+    if "manager.max_temperature" in result and "battery_temperature" in result:
+        warm = result["manager.max_temperature"] - result["manager.temperature_band"]
+        limits["the battery is hot"] = result["battery_temperature"] > warm
+    short = result["shortfall"] > NOTICEABLE_FORCE if "shortfall" in result else True
+    return {reason: active & short for reason, active in limits.items()}

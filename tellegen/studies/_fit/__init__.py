@@ -1,0 +1,1 @@
+"""Fitting models to measurements, and estimating states from them."""

@@ -1,0 +1,1 @@
+"""Battery and fuel cell life, and its trade against fuel."""

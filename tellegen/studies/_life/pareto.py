@@ -1,0 +1,277 @@
+"""Fuel against life, over the calibrations of a strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas
+
+from tellegen import systems
+from tellegen._text import as_label
+from tellegen.components.control.ecms import ECMS
+from tellegen.components.control.strategies import Rule
+from tellegen.errors import InputError, SimulationError, listing
+from tellegen.model import Parameter
+from tellegen.solver import Model
+from tellegen.studies._core import parts as _parts
+from tellegen.studies._core import wear as _wear
+from tellegen.studies._core.duty import Job, prepared
+from tellegen.studies._core.points import (
+    declaration,
+    in_declared_unit,
+    named,
+    number,
+    points_of,
+    whole,
+    within_bounds,
+)
+from tellegen.studies._core.runner import Failure, run_all
+from tellegen.studies._core.settle import temperatures
+from tellegen.studies._core.study import Plot, Study, records, rounded
+from tellegen.studies._drive.figures import SPEED_BAND_KMH
+from tellegen.studies._drive.study import drive
+
+_S1_FACTORS = (0.8, 1.0, 1.2, 1.35, 1.5)
+# s2 is divided by a life of thousands of cycles, so it must be about as large to matter beside s1.
+_S2_VALUES = (0.0, 1000.0, 3000.0, 6000.0, 10_000.0)
+_RULE_FACTORS = (0.25, 0.5, 1.0, 1.5, 2.0)
+_RULE_SETTINGS = ("source_power", "least_power", "soc_span")
+_ONLY_DRIVING = (
+    "Those lives are for driving with no pause. This battery also ages while parked, which can end its life "
+    "many times sooner: a lifetime study tells."
+)
+REPLACED = "The vehicle's own strategy does not weigh ageing, so an AgeingECMS takes its place."
+_FUELS = {"fuel_l_per_100km": "l/100 km", "hydrogen_kg_per_100km": "kg/100 km"}
+_HEADINGS = {
+    "fuel_l_per_100km": "Fuel (l/100 km)",
+    "hydrogen_kg_per_100km": "Hydrogen (kg/100 km)",
+    "life_km": "Life (km)",
+    "soc_start": "Charge at the start",
+    "soc_end": "Charge at the end",
+    "battery_temperature_max_c": "Peak (°C)",
+    "speed_error_max_kmh": "Speed error (km/h)",
+    "front": "On the front",
+    "error": "Remark",
+}
+
+
+def strategy_options(system: Any) -> dict[str, str]:
+    """What to build a shipped hybrid with, so that its strategy can weigh ageing."""
+    strategy = system.parts.get("strategy")
+    return {} if strategy is None or "s2" in strategy._declared else {"strategy": "ageing-ecms"}
+
+
+def _fuel_of(job: Job) -> str:
+    return "fuel_l_per_100km" if job.has("fuel_rate") else "hydrogen_kg_per_100km"
+
+
+def _usual_grid(job: Job, model: Model) -> dict[str, list[float]]:
+    found = [prefix for prefix, part in job.system._walk() if isinstance(part, ECMS | Rule)]
+    prefix, values = found[0] if len(found) == 1 else "strategy.", model.parameters
+    s1, s2 = f"{prefix}s1", f"{prefix}s2"
+    if s1 in values:
+        grid = {s1: [round(values[s1] * factor, 3) for factor in _S1_FACTORS]}
+    else:
+        names = [prefix + name for name in _RULE_SETTINGS if prefix + name in values][:2]
+        grid = {name: [values[name] * factor for factor in _RULE_FACTORS] for name in names}
+    if not grid:
+        raise InputError(
+            "The system has no strategy of the library, nor a part 'strategy' with an equivalence factor s1. "
+            "Say what to vary, as in grid={'part.name': [0.4, 0.5]} (--grid part.name=0.4,0.5)."
+        )
+    if s2 in values:
+        return grid | {s2: sorted({*_S2_VALUES, values[s2]})}
+    job.notes.append(
+        f"The strategy has no weight of ageing, s2, so the study varies {listing(grid)} alone. "
+        "AgeingECMS has one."
+    )
+    return grid
+
+
+def _measure(
+    job: Job, model: Model, wears: list[_wear.Wear], carried: list[str], warm_up: int, point: dict[str, Any]
+) -> dict[str, Any]:
+    start: dict[str, float] = {}
+    for _ in range(warm_up):
+        result = job.run(model, point, start, record=carried)
+        start = within_bounds(model, {name: result[name][-1] for name in carried})
+    record = [name for wear in wears for name in wear.states]
+    run = drive(model, job.course.cycle, parameters=point, initial=start, record=record, **job.options)
+    fuel = _fuel_of(job)
+    figures = run.figures
+    lives = [life for wear in wears if (life := wear.life(model, run.result, point)) is not None]
+    corrected = figures.get(fuel.replace("_", "_corrected_", 1), figures.get(fuel))
+    if corrected is None:
+        raise SimulationError("The vehicle does not move, so it has no consumption.")
+    others = {name: figures[name] for name in _HEADINGS if name in figures and name not in _FUELS}
+    return others | {fuel: corrected, "life_km": min(lives, default=np.inf) * figures["distance_km"]}
+
+
+def on_front(fuels: Any, lives: Any) -> Any:
+    """Which points no other beats in one figure without losing in the other. Of equal ones, the first."""
+    front, longest = np.zeros(len(fuels), bool), -np.inf
+    for index in np.lexsort((-np.asarray(lives), np.asarray(fuels))):
+        if lives[index] > longest:
+            front[index], longest = True, lives[index]
+    return front
+
+
+def pareto(
+    system: Any,
+    duty: Any,
+    *,
+    grid: Mapping[str, Any] | None = None,
+    warranty: Any = "160000 km",
+    warm_up: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+    initial: Mapping[str, Any] | None = None,
+    method: str = "native",
+    rtol: float = 1e-6,
+    progress: bool = True,
+) -> Study:
+    """The calibrations that trade fuel for life best, and the thriftiest that lasts `warranty` km.
+
+    `grid` maps parameters to lists of values; it defaults to the strategy's s1 and s2. A shipped hybrid whose
+    strategy has no s2 is then built with an ageing-aware ECMS. `warm_up` runs of the cycle set the charge and
+    the temperature for the one that counts.
+    """
+    wanted = number(Parameter("km", at_least=0), warranty, "warranty")
+    warm_up, notes = whole(warm_up, "warm_up", 0), []
+    tuned = any(str(name).startswith("strategy.") for name in named(parameters, "parameters"))
+    if isinstance(system, str) and grid is None and not tuned:
+        name, system = system, systems.build(system)
+        if options := strategy_options(system):
+            system = systems.build(name, **options)
+            notes.append(REPLACED)
+        system._name = name
+    with prepared(system, duty, parameters, initial, method, rtol) as job:
+        if job.course.cycle is None or not job.course.cycle.distance:
+            raise InputError(
+                "Fuel against life needs a vehicle on a cycle, such as 'wltc', not a log, a time or a standstill."
+            )
+        if not job.fuelled:
+            raise InputError(
+                f"There is no fuel to trade for life: {job.label} has no fuel_rate or hydrogen_rate."
+            )
+        laps = job.make_trip()
+        _wear.add_laws(job.system, job.notes)
+        model = job.compile()
+        wears, laws = _wear.wears(job.system, model), _wear.law_names(job.system)
+        if not wears:
+            raise InputError(f"There is no life to trade for fuel: {job.label} has no part named 'battery'.")
+        points = points_of(
+            model, _usual_grid(job, model) if grid is None else named(grid, "grid"), None, None, 0
+        )
+        fuel, battery = _fuel_of(job), _parts.battery_name(job.system)
+        carried = [name for name in model.states if name.startswith(f"{battery}.") and "damage" not in name]
+        carried += temperatures(model)
+    swept = {name: declaration(model, name) for name in points[0]}
+    rows = [{name: in_declared_unit(swept[name], point[name], name) for name in swept} for point in points]
+    outcomes = run_all(
+        partial(_measure, job, model, list(wears.values()), carried, warm_up), points, progress=progress
+    )
+    if all(isinstance(outcome, Failure) for outcome in outcomes):
+        raise SimulationError(f"No calibration could be run. The first: {outcomes[0].reason}")
+    for row, outcome in zip(rows, outcomes, strict=True):
+        row |= {"error": outcome.reason} if isinstance(outcome, Failure) else outcome | {"error": ""}
+    table = pandas.DataFrame(rows).assign(front=False)
+    table = table[[*swept, *(name for name in _HEADINGS if name in table)]]
+    misses = table["speed_error_max_kmh"] = table["speed_error_max_kmh"].round(2)
+    # Fuel that is saved by falling behind is no saving.
+    table.loc[misses > misses.min() + SPEED_BAND_KMH, "error"] = (
+        "It falls behind the cycle where others do not."
+    )
+    done = table[table["error"] == ""]
+    table.loc[done.index, "front"] = on_front(done[fuel].to_numpy(), done["life_km"].to_numpy())
+    front = table[table["front"]].sort_values(fuel)
+    lasting = front[front["life_km"] >= wanted].head(1)
+    best = records(lasting)[0] if len(lasting) else None
+    doubts = job.doubts(model, points[(lasting if best else front).index[0]])
+    timed = bool({"CalendarAgeing", "SeiAgeing"} & set(laws))
+    doubts += [_ONLY_DRIVING] * timed
+    assumptions = [
+        *notes,
+        *job.notes,
+        f"A run is {laps} lap{'s' * (laps > 1)} of {job.course.label}. Each calibration makes "
+        f"{warm_up + 1} in a row, and the last counts. Its consumption is corrected for the change in "
+        "charge, and is the less certain the further the charge ends from where it began.",
+        f"Life is the distance at which the wear of that one run, by {listing(laws)}, would add up to "
+        "the end of life"
+        + (" of the battery or the fuel cell, whichever is first" if len(wears) > 1 else "")
+        + ". It leaves out parking, and the faster ageing of a worn or soaked battery, which a lifetime "
+        "study has.",
+        "The front and the choice are among the calibrations in the table.",
+    ]
+    return Study(
+        title=f"Fuel against life for {job.title}",
+        answer=" ".join([_answer(records(front), best, list(swept), fuel, wanted), *doubts]),
+        figures={
+            "points": records(front),
+            "best": best,
+            "warranty_km": wanted,
+            "calibrations": records(table),
+        },
+        table=table,
+        assumptions=assumptions,
+        plots=[
+            Plot(
+                "Every calibration, and the front",
+                partial(_draw, done, front, lasting, list(swept), fuel, wanted),
+            )
+        ],
+        headings=_HEADINGS,
+        highlight=list(lasting.index),
+    )
+
+
+def _answer(
+    front: list[dict[str, Any]], best: dict[str, Any] | None, swept: list[str], fuel: str, wanted: float
+) -> str:
+    def settings(row: dict[str, Any]) -> str:
+        return listing(
+            f"{name} = {row[name]:g}" if isinstance(row[name], float) else f"{name} = {row[name]}"
+            for name in swept
+        )
+
+    def outcome(row: dict[str, Any]) -> str:
+        life = f"{rounded(row['life_km'])} km" if np.isfinite(row["life_km"]) else "for ever"
+        return f"uses {row[fuel]:.2f} {_FUELS[fuel]} and lasts {life}"
+
+    if best is None:
+        answer = f"No calibration lasts {rounded(wanted, 6)} km."
+        answer += f" The nearest, {settings(front[-1])}, {outcome(front[-1])}."
+    else:
+        answer = (
+            f"To last {rounded(wanted, 6)} km on the least fuel, take {settings(best)}: it {outcome(best)}."
+        )
+    if len(front) == 1:
+        return f"{answer} It beats all others in both, so there is no trade-off."
+    ends = [
+        f"the {label} {'is this one' if row == (best or front[-1]) else outcome(row)}"
+        for label, row in (("thriftiest", front[0]), ("gentlest", front[-1]))
+    ]
+    return f"{answer} Of the {len(front)} calibrations on the front, {'; '.join(ends)}."
+
+
+def _draw(done: Any, front: Any, best: Any, swept: list[str], fuel: str, wanted: float, axes: Any) -> None:
+    grouped = len(swept) > 1 and done[swept[0]].nunique() <= 10
+    for value, rows in done.groupby(swept[0]) if grouped else [(None, done)]:
+        shown = f"{value:g}" if isinstance(value, float) else value
+        label = as_label(f"{swept[0].rpartition('.')[2]} = {shown}") if grouped else "calibrations"
+        axes.plot(rows["life_km"], rows[fuel], "o", markersize=4, label=label)
+    axes.plot(front["life_km"], front[fuel], color="black", linewidth=1, label="front")
+    axes.axvline(wanted, color="grey", linestyle="--", linewidth=1, label="warranty")
+    if len(best):
+        axes.plot(
+            best["life_km"], best[fuel], "o", color="black", markersize=11, fillstyle="none", label="choice"
+        )
+    lives = done["life_km"][np.isfinite(done["life_km"])]
+    if lives.max() > 10 * lives.min() > 0:
+        axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.locator_params(axis="x", **{"nbins": 4} if axes.get_xscale() == "linear" else {"numticks": 6})
+    axes.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.set(xlabel=_HEADINGS["life_km"], ylabel=_HEADINGS[fuel])

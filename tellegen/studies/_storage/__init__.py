@@ -1,0 +1,1 @@
+"""Whether hybrid energy storage pays."""

@@ -1,0 +1,228 @@
+"""Many runs of one compiled model."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas
+
+from tellegen import __version__
+from tellegen._text import as_label
+from tellegen.errors import InputError, SimulationError, listing, suggestion
+from tellegen.model import Variable
+from tellegen.solver import Model, Settings, name_list
+from tellegen.solver.integrate.overrides import expand
+from tellegen.studies._core.duty import Course, course_of, system_of
+from tellegen.studies._core.points import declaration, in_declared_unit, named, points_of
+from tellegen.studies._core.runner import Failure, run_all
+from tellegen.studies._core.study import FilePath, Plot, Study, rounded
+from tellegen.studies._sweep.journal import Journal, digest
+
+_STATISTICS = ("start", "end", "minimum", "maximum", "integral", "mean", "rms")
+_USUAL = ("end", "minimum", "maximum")
+_MOST_PLOTS, _MOST_LINES = 6, 10
+
+
+@dataclass
+class _Runner:
+    """Runs one point. It travels to worker processes, so it holds nothing that cannot be pickled."""
+
+    model: Model
+    course: Course
+    # For each column, a variable and a statistic of it. With none, the figures of a drive.
+    outputs: dict[str, tuple[str, str]]
+    parameters: dict[str, Any]
+    initial: dict[str, Any]
+    starts: frozenset[str]
+    options: dict[str, Any]
+
+    def __call__(self, point: dict[str, Any]) -> dict[str, Any]:
+        parameters, initial = dict(self.parameters), dict(self.initial)
+        for name, value in point.items():
+            (initial if name in self.starts else parameters)[name] = value
+        if not self.outputs:
+            from tellegen.studies import drive
+
+            run = drive(self.model, self.course.cycle, parameters=parameters, initial=initial, **self.options)
+            return {name: value for name, value in run.figures.items() if isinstance(value, int | float)}
+        result = self.model.simulate(
+            self.course.stop,
+            parameters=self.course.parameters | parameters,
+            initial=self.course.initial | initial,
+            summaries=[name for name, _ in self.outputs.values()],
+            **self.options,
+        )
+        row = {
+            column: float(getattr(result.summary(name), statistic))
+            for column, (name, statistic) in self.outputs.items()
+        }
+        return row | ({"stop_reason": result.stop_reason} if result.stop_reason else {})
+
+
+def _outputs(model: Model, outputs: Any) -> dict[str, tuple[str, str]]:
+    known = dict.fromkeys(model._compiled.numeric)
+    found: dict[str, tuple[str, str]] = {}
+    for output in name_list(outputs, "outputs"):
+        pattern, colon, statistic = output.rpartition(":") if ":" in output else (output, "", "")
+        if colon and statistic not in _STATISTICS:
+            raise InputError(f"There is no statistic '{statistic}'. {suggestion(statistic, _STATISTICS)}")
+        for name in expand(pattern, known, "variable"):
+            found |= {f"{name}:{each}": (name, each) for each in ([statistic] if colon else _USUAL)}
+    return found
+
+
+def sweep(
+    system: Any,
+    duty: Any,
+    *,
+    grid: Mapping[str, Any] | None = None,
+    random: Mapping[str, Any] | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    outputs: Sequence[str] = (),
+    parameters: Mapping[str, Any] | None = None,
+    initial: Mapping[str, Any] | None = None,
+    method: str = "native",
+    rtol: float = 1e-6,
+    executor: Any = None,
+    journal: FilePath | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run a model, a system or a shipped name over a cycle or for so many seconds, once for each point.
+
+    `grid` maps names to lists of values. `random` maps names to `(low, high)` or to a scipy distribution,
+    drawn `samples` times. A variable's name sets its start value. Each of `outputs` is a variable, with or
+    without a statistic, as in "core.temperature:maximum"; a vehicle on a cycle needs none. A point that fails
+    is a row with its `error`. With a `journal` file, a sweep that was stopped goes on where it was.
+    """
+    label, model = ("the model", system) if isinstance(system, Model) else system_of(system)
+    model = model if isinstance(model, Model) else model.compile()
+    course = course_of(duty, model._compiled.structure.flat.names)
+    points = points_of(model, grid, random, samples, seed)
+    declared = {name: declaration(model, name) for name in points[0]}
+    fixed = named(parameters, "parameters"), named(initial, "initial")
+    if twice := [name for name in declared if name in fixed[0] | fixed[1]]:
+        raise InputError(f"{twice[0]} is both swept and fixed. Keep one.")
+    model._compiled.names.overrides(fixed[0])
+    model._compiled.names.starts(fixed[1])
+    Settings(method, rtol)
+    wanted = _outputs(model, () if outputs is None else outputs)
+    if not wanted and course.cycle is None:
+        raise InputError("Say what to keep of each run, as in outputs=['core.temperature:maximum'].")
+    rows = [
+        {name: in_declared_unit(declared[name], value, name) for name, value in point.items()}
+        for point in points
+    ]
+    starts = frozenset(name for name in declared if isinstance(declared[name], Variable))
+    options = {"method": method, "rtol": rtol, "record": (), "progress": False}
+    runner = _Runner(model, course, wanted, *fixed, starts, options)
+    outcomes, resumed = _outcomes(runner, points, executor, journal, progress)
+    for row, outcome in zip(rows, outcomes, strict=True):
+        row |= {} if isinstance(outcome, Failure) else outcome
+    table = pandas.DataFrame(rows)
+    table = table.reindex(columns=list(dict.fromkeys([*declared, *wanted, *table])))
+    table["error"] = [outcome.reason if isinstance(outcome, Failure) else "" for outcome in outcomes]
+    table.attrs["units"] = {name: found.unit for name, found in declared.items()} | {
+        column: _unit(declaration(model, name).unit, statistic)
+        for column, (name, statistic) in wanted.items()
+    }
+    how = [f"Each point is one run over {course.label}, with the method {method} at rtol {rtol:g}."]
+    how += [f"{listing(random)}: {samples} independent draws, with the seed {seed}."] if random else []
+    how += [f"{name} is {value}." for name, value in (fixed[0] | fixed[1]).items()]
+    return _study(f"Sweep of {label}", table, list(declared), bool(random), resumed, how)
+
+
+def _unit(unit: str, statistic: str) -> str:
+    return unit if statistic != "integral" else "s" if unit == "1" else f"{unit} * s"
+
+
+def _outcomes(
+    runner: _Runner, points: list[dict[str, Any]], executor: Any, path: FilePath | None, progress: bool
+) -> tuple[list[Any], int]:
+    """The outcome of each point, and how many of them came from the journal."""
+    if path is None:
+        outcomes, resumed = run_all(runner, points, executor=executor, progress=progress), 0
+    else:
+        identity = {
+            "the model": runner.model.fingerprint,
+            "the duty": [runner.course.stop, runner.course.parameters],
+            "the outputs": runner.outputs,
+            "the fixed values": [list(runner.parameters.items()), list(runner.initial.items())],
+            "the method or rtol": runner.options,
+            "the version of Tellegen": __version__,
+        }
+        # In order, since a later name overrides an earlier one with a `*`.
+        keys = [digest(list(point.items())) for point in points]
+        journal = Journal(path, identity)
+        outcomes = [journal.finished.get(key) for key in keys]
+        left = [number for number, outcome in enumerate(outcomes) if outcome is None]
+        found = run_all(
+            runner,
+            [points[number] for number in left],
+            executor=executor,
+            progress=progress,
+            on_done=lambda done: journal.add((keys[left[number]], outcome) for number, outcome in done),
+        )
+        for number, outcome in zip(left, found, strict=True):
+            outcomes[number] = outcome
+        resumed = len(points) - len(left)
+    lost = [outcome for outcome in outcomes if isinstance(outcome, Failure) and outcome.lost]
+    if len(lost) == len(points):
+        raise SimulationError(f"The executor ran no point. {lost[0].reason}")
+    if lost:
+        again = (
+            "Run the sweep again to try them." if path else "With journal=, a second sweep runs only those."
+        )
+        warnings.warn(
+            f"{len(lost)} of {len(points)} points were lost with their workers. {again}", stacklevel=3
+        )
+    return outcomes, resumed
+
+
+def _study(title: str, table: Any, swept: list[str], drawn: bool, resumed: int, how: list[str]) -> Study:
+    units, done = table.attrs["units"], table[table["error"] == ""]
+    headings = {name: f"{name} ({unit})" for name, unit in units.items() if unit != "1"}
+    found = [name for name in table.select_dtypes("number") if name not in swept and done[name].notna().any()]
+    moving = [name for name in found if done[name].nunique() > 1][:_MOST_PLOTS]
+    answer = f"{len(done):,} of {len(table):,} points ran."
+    for name in moving[:3]:
+        low, high = rounded(done[name].min(), 5), rounded(done[name].max(), 5)
+        answer += f" {headings.get(name, name)} goes from {low} to {high}."
+    if len(done) < len(table):
+        answer += f" The first failure: {table['error'][table['error'] != ''].iloc[0]}"
+    draw = _histogram if drawn else _lines
+    plots = [Plot(headings.get(name, name), partial(draw, done, swept, name, headings)) for name in moving]
+    figures = {"points": len(table), "failed": len(table) - len(done), "resumed": resumed}
+    return Study(
+        title=title,
+        answer=answer,
+        figures=figures,
+        table=table,
+        assumptions=how,
+        plots=plots,
+        headings=headings,
+    )
+
+
+def _histogram(done: Any, swept: list[str], name: str, headings: dict[str, str], axes: Any) -> None:
+    values = done[name].dropna()
+    axes.hist(values, bins=min(30, values.nunique()))
+    axes.set(xlabel=as_label(headings.get(name, name)), ylabel="Points")
+
+
+def _lines(done: Any, swept: list[str], name: str, headings: dict[str, str], axes: Any) -> None:
+    across = max(swept, key=lambda column: done[column].nunique())
+    others = [column for column in swept if column != across and done[column].nunique() > 1]
+    groups = list(done.groupby(others)) if others else [((), done)]
+    if len(groups) > _MOST_LINES:
+        axes.plot(done[across], done[name], ".")
+    else:
+        for values, rows in groups:
+            label = ", ".join(f"{column} = {value}" for column, value in zip(others, values, strict=True))
+            ordered = rows.sort_values(across)
+            axes.plot(ordered[across], ordered[name], ".-", label=as_label(label))
+    axes.set(xlabel=as_label(headings.get(across, across)), ylabel=as_label(headings.get(name, name)))
