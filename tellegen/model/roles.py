@@ -59,6 +59,14 @@ ROLES = {
         Role("heat_sink", ("temperature",)),
         Role("pump", ("electric_power",)),
         Role("vehicle", ("speed", "distance")),
+        Role("vehicle_body", ("speed", "distance", "mass", "road_load")),
+        Role("speed_source", ("speed", "force")),
+        Role(
+            "engine",
+            ("shaft", "speed", "torque", "power", "loss", "fuel_rate", "fuel_density", "heating_value"),
+        ),
+        Role("machine", ("p", "n", "shaft", "speed", "torque", "power", "loss")),
+        Role("coordinator", ("split", "demand", "lowest", "highest", "electric", "source")),
         Role("route", ("speed", "grade")),
         Role("strategy", ("split",)),
     )

@@ -11,7 +11,7 @@ from tellegen import components, cycles
 from tellegen.components._math import GRAVITY, larger
 from tellegen.components.control.strategies import Rule
 from tellegen.errors import InputError, suggestion
-from tellegen.model import Component, Input, Option, Parameter, System, Table, constant, no_event
+from tellegen.model import Component, Input, Option, Parameter, System, Table, View, constant, no_event
 from tellegen.systems._arguments import BATTERY_MEMBERS, require_flag, require_part
 from tellegen.systems._sizing import RPM, speed_for_power
 from tellegen.systems.storage import hybrid_storage
@@ -71,6 +71,7 @@ def chassis(*, radius: float, backward: bool, **body_values: Any) -> System:
     car.expose("distance", body.distance)
     car.expose("speed_error", driver.error)
     car.expose("shortfall", blending.shortfall)
+    View(car).set(role="vehicle")
     return car
 
 

@@ -12,7 +12,7 @@ from tellegen.components.electrical.converter import DcDcConverter
 from tellegen.components.supercapacitor.banks import Supercapacitor
 from tellegen.components.supercapacitor.power_split import LowPassSplit, StorageStrategy
 from tellegen.errors import InputError, ModelError, SimulationError, suggestion
-from tellegen.model import Component, Parameter, System, Table
+from tellegen.model import Component, Parameter, System, Table, View
 from tellegen.systems._arguments import BATTERY_MEMBERS, require_part
 from tellegen.systems._spread import copy_of
 
@@ -198,6 +198,7 @@ class _Builder:
         }
         for name, member in exposed.items():
             system.expose(name, member)
+        View(system).set(role="hybrid_storage")
         return system
 
     def _target(self) -> float:

@@ -60,6 +60,26 @@ class _Attachable(Component):
     def _feed_back(self, battery: Any) -> None:
         raise NotImplementedError
 
+    @property
+    def attached(self) -> bool:
+        """Whether `attach` has wired this law to a battery."""
+        return self._attached
+
+    def feed_back(self, battery: Component) -> None:
+        """Make a battery age by this law, as `attach(..., feedback=True)` does. Call it once for a battery.
+
+        Parameters
+        ----------
+        battery : Component
+            A cell, or a system of cells. The law's effect is added to any ageing that they have already.
+
+        Raises
+        ------
+        InputError
+            If the battery has no input that the law could act on, or the law only reads.
+        """
+        self._feed_back(battery)
+
     def attach(self, battery: Component, *, feedback: bool = False) -> None:
         """Wire the inputs that have no value yet to a battery. With `feedback`, the battery ages too."""
         offered = set(battery._attributes()) if isinstance(battery, Component) else set()

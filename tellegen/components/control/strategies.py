@@ -50,7 +50,7 @@ class Bounded(Component):
         )
 
 
-class Coordinator(Bounded):
+class Coordinator(Bounded, role="coordinator"):
     """Holds a strategy's `split` to what both paths can give, and starts and stops the source."""
 
     split = Input("W", "Power that the strategy asks of the electric path", default=0)

@@ -47,7 +47,7 @@ class ForceSource(Component):
         yield Energy(supplied=self.force * self.port.speed)
 
 
-class LinearSpeedSource(Component):
+class LinearSpeedSource(Component, role="speed_source"):
     """Imposes a speed along a line, whatever force that takes."""
 
     port = TranslationalPort("The point that is moved")
@@ -73,7 +73,7 @@ class Wheel(Component):
         yield Energy()
 
 
-class VehicleBody(Friction):
+class VehicleBody(Friction, role="vehicle_body"):
     """A vehicle's mass and road load, given physically, by coast-down coefficients, or as the sum of both.
 
     Rolling resistance is dry friction: it holds a stopped vehicle, and never pushes it backwards.

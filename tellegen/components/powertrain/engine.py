@@ -66,7 +66,7 @@ class FuelLaw(Component):
         return larger(torque + friction, 0) * speed / self.indicated_efficiency(speed, load)
 
 
-class Engine(FuelLaw, Lossy):
+class Engine(FuelLaw, Lossy, role="engine"):
     """Gives the torque asked of it, from its drag up to full load. Give it mass with an `Inertia`."""
 
     shaft = RotationalPort("The crankshaft")

@@ -110,7 +110,7 @@ class _Machine(LossLaw, TwoPin, Lossy):
         yield Energy(loss=self.loss)
 
 
-class Motor(_Machine):
+class Motor(_Machine, role="machine"):
     """Gives the torque asked of it, within its envelope and the electrical power that it is allowed.
 
     Its losses are the sum of those given: an efficiency, a loss map, and copper, iron and windage terms.
@@ -147,7 +147,7 @@ class Motor(_Machine):
         yield Eq(self.requested_power, no_event(wanted * self.speed + loss(pace, direction * wanted)))
 
 
-class Generator(_Machine):
+class Generator(_Machine, role="machine"):
     """A machine that holds a speed, whatever torque that takes. Beyond its envelope the run fails."""
 
     speed = Input("rad/s", "Speed that it holds")
