@@ -33,6 +33,11 @@ _MOVED = {
     "components.strategies": "components.control.strategies",
     "components.translational": "components.mechanical.translational",
     "studies._parallel": "studies._core.runner",
+    "systems._vehicle": "systems.vehicles._management",
+    "systems.electric": "systems.vehicles.electric",
+    "systems.pack": "systems.packs.pack",
+    "systems.parallel": "systems.vehicles.parallel",
+    "systems.series": "systems.vehicles.series",
 }
 
 

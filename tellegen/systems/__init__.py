@@ -1,13 +1,25 @@
-"""Ready-made systems, built from the library's parts alone."""
+"""Ready-made systems, built from the component library through its public interface alone.
 
-from tellegen.systems._catalogue import build, names
-from tellegen.systems.electric import ev
-from tellegen.systems.pack import BatteryPack
-from tellegen.systems.parallel import mild_hybrid, p1_car, p1_van, p2_hybrid, p4_phev
-from tellegen.systems.series import fuel_cell_bus, fuel_cell_car, power_split, series_hybrid
+- Vehicles: `build(name)`, or a function such as `ev()`. `tellegen.systems.vehicles` has their building blocks.
+- `BatteryPack`: a pack of separate cells.
+- `hybrid_storage`: a battery and a supercapacitor in one of `STORAGE_TOPOLOGIES`, and `storage_bench` to load it.
+"""
+
+from functools import partial
+
+from tellegen._moved import moved_module
+from tellegen.systems import vehicles
+from tellegen.systems.packs.pack import BatteryPack
 from tellegen.systems.storage import STORAGE_TOPOLOGIES, hybrid_storage, storage_bench
+from tellegen.systems.vehicles._catalogue import build, names
+from tellegen.systems.vehicles.electric import ev
+from tellegen.systems.vehicles.parallel import mild_hybrid, p1_car, p1_van, p2_hybrid, p4_phev
+from tellegen.systems.vehicles.series import fuel_cell_bus, fuel_cell_car, power_split, series_hybrid
 
-__all__ = ["STORAGE_TOPOLOGIES", "hybrid_storage", "storage_bench"]
-__all__ += ["BatteryPack"]
-__all__ += ["build", "names", "ev", "p1_van", "p1_car", "mild_hybrid", "p2_hybrid", "p4_phev"]
-__all__ += ["series_hybrid", "power_split", "fuel_cell_bus", "fuel_cell_car"]
+__all__ = [
+    "BatteryPack", "STORAGE_TOPOLOGIES", "build", "ev", "fuel_cell_bus", "fuel_cell_car", "hybrid_storage",
+    "mild_hybrid", "names", "p1_car", "p1_van", "p2_hybrid", "p4_phev", "power_split", "series_hybrid",
+    "storage_bench", "vehicles",
+]  # fmt: skip
+
+__getattr__ = partial(moved_module, __name__)

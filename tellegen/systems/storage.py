@@ -13,8 +13,7 @@ from tellegen.components.supercapacitor.banks import Supercapacitor
 from tellegen.components.supercapacitor.power_split import LowPassSplit, StorageStrategy
 from tellegen.errors import InputError, ModelError, SimulationError, suggestion
 from tellegen.model import Component, Parameter, System, Table, View
-from tellegen.systems._arguments import BATTERY_MEMBERS, require_part
-from tellegen.systems._spread import copy_of
+from tellegen.systems._arguments import BATTERY_MEMBERS, copy_of, require_members
 
 # Assumed: a large cell of the kind that vehicles use.
 _CELL: dict[str, Any] = {"capacitance": 3000.0, "resistance": 0.3e-3, "rated_voltage": 2.7}
@@ -96,8 +95,36 @@ def hybrid_storage(
 ) -> System:
     """A battery and a supercapacitor in one of `STORAGE_TOPOLOGIES`, which together act as a battery.
 
-    The system holds `battery` itself, and copies of the other parts. `bus_voltage` defaults to the
-    battery's voltage at half charge.
+    Parameters
+    ----------
+    topology : str
+        One of `STORAGE_TOPOLOGIES`.
+    battery : Component
+        Any battery or pack. The system holds this one itself, and copies of the other components.
+    supercapacitor : Component, optional
+        By default a string of 3000 F cells that matches the voltage beside it.
+    converter : DcDcConverter, optional
+        The template of each converter, without a command. By default one of 96 % efficiency.
+    strategy : StorageStrategy, optional
+        Splits the power. By default a `LowPassSplit`.
+    bus_voltage : float or str, optional
+        In V. By default the battery's open-circuit voltage at a state of charge of 0.5.
+
+    Returns
+    -------
+    System
+        With the ports `p`, `n` and `heat`; the bus's `voltage`, `current` and `power`; the battery's `soc`,
+        `temperature`, `loss`, `battery_voltage` and `battery_current`; `supercapacitor_soc` and `total_loss`.
+
+    Raises
+    ------
+    InputError
+        If there is no such topology, it has no use for an argument, or a component cannot play its role.
+
+    Examples
+    --------
+    >>> battery = tg.components.battery_preset("van").build(initial={"soc": 0.6})
+    >>> storage = tg.systems.hybrid_storage("supercapacitor-converter", battery=battery)
     """
     if not isinstance(topology, str) or topology not in _TOPOLOGIES:
         raise InputError(f"There is no storage topology {topology!r}. {suggestion(topology, _TOPOLOGIES)}")
@@ -110,21 +137,39 @@ def hybrid_storage(
         raise InputError(
             f"In '{topology}' the supercapacitor sets the bus's voltage. Leave bus_voltage= out."
         )
-    require_part("battery", battery, BATTERY_MEMBERS)
+    require_members("battery", battery, BATTERY_MEMBERS)
     if supercapacitor is not None:
-        require_part("supercapacitor", supercapacitor, _SUPERCAPACITOR)
+        require_members("supercapacitor", supercapacitor, _SUPERCAPACITOR)
     for name, kind in (("converter", DcDcConverter), ("strategy", StorageStrategy)):
         if given[name] is not None and not isinstance(given[name], kind):
-            raise InputError(f"{name}= takes a part of the class {kind.__name__}, not {given[name]!r}.")
-    if converter is not None and "command" in converter._given:
-        raise InputError("The topology commands its converters. Give converter= a part without a command.")
+            raise InputError(f"{name}= takes a component of the class {kind.__name__}, not {given[name]!r}.")
+    if converter is not None and "command" in View(converter).given:
+        raise InputError("The topology commands its converters. Give converter= one without a command.")
     build = _Builder(battery, supercapacitor, converter, strategy, bus_voltage)
     return build.finish(*assemble(build))
 
 
 def storage_bench(storage: Component, *, power: Any) -> System:
-    """A hybrid storage, or a battery alone, as the part `storage`, with a part `load` that draws `power`."""
-    require_part("storage", storage, ("p", "n"))
+    """A test bench that draws a power from an energy storage.
+
+    Parameters
+    ----------
+    storage : Component
+        A hybrid storage, a battery, or anything else with the pins `p` and `n`.
+    power : float, str, Profile or expression
+        In W, positive in discharge.
+
+    Returns
+    -------
+    System
+        With the components `storage` and `load`.
+
+    Raises
+    ------
+    InputError
+        If `storage` lacks the pins, or `power` is no power.
+    """
+    require_members("storage", storage, ("p", "n"))
     bench = System()
     bench.add("storage", storage)
     load = bench.add("load", PowerLoad(power=power))
@@ -134,7 +179,7 @@ def storage_bench(storage: Component, *, power: Any) -> System:
 
 
 class _Builder:
-    """Adds the parts of a topology to its system: the user's where given, or else the defaults."""
+    """Adds the components of a topology to its system: the user's where given, or else the defaults."""
 
     def __init__(self, battery: Any, bank: Any, converter: Any, strategy: Any, bus_voltage: Any) -> None:
         self.system = System()
@@ -152,7 +197,7 @@ class _Builder:
             **_CELL, series=series or math.ceil(_voltage_at(self.battery, 1.0) / _CELL["rated_voltage"])
         )
         bank = self.system.add(
-            "supercapacitor", copy_of(bank, bank._initial or initial or {"soc": self._target()})
+            "supercapacitor", copy_of(bank, View(bank).initial or initial or {"soc": self._target()})
         )
         self.connect(bank.n, self.battery.n)
         return bank
@@ -184,7 +229,7 @@ class _Builder:
     def finish(self, pin: Any, voltage: Any) -> System:
         system, battery, meter = self.system, self.battery, self.meter
         self.connect(pin, meter.p)
-        losses = sum(part.loss for part in system.parts.values() if "loss" in part._attributes())
+        losses = sum(part.loss for part in system.parts.values() if "loss" in View(part))
         exposed = {
             "p": meter.n,
             **{name: getattr(battery, name) for name in ("n", "heat", "soc", "temperature", "loss")},
@@ -202,7 +247,7 @@ class _Builder:
         return system
 
     def _target(self) -> float:
-        target = (self._strategy or LowPassSplit())._values["target_soc"]
+        target = View(self._strategy or LowPassSplit()).values["target_soc"]
         if not isinstance(target, float):
             raise InputError(
                 "The strategy's target_soc is where the supercapacitor starts, so give it a number."
@@ -215,18 +260,17 @@ class _Builder:
 
 def _voltage_at(battery: Any, soc: float) -> float:
     """A battery's voltage at rest: read from its table where it has one, since a run takes longer."""
-    ocv, series = battery._values.get("ocv"), battery._values.get("series")
+    view = View(battery)
+    ocv, series = view.values.get("ocv"), view.values.get("series")
     if isinstance(series, float):
         if isinstance(ocv, float):
             return series * ocv
         if isinstance(ocv, Table) and len(ocv.axes) == 1 and ocv.over in (None, ("soc",)):
             return series * float(ocv(min(max(soc, ocv.axes[0][0]), ocv.axes[0][-1])))
     alone = System()
-    alone.add("battery", battery)
-    # Its own start values, and those of a pack's cells, would contradict the charge asked for.
-    starts = [(part, part._initial) for _, part in alone._walk()]
-    for part, _ in starts:
-        part._initial = {}
+    # Its own start values, and those of a pack's cells, would contradict the state of charge asked for.
+    for inner in View(alone.add("battery", view.copy())).walk():
+        inner.set(initial=dict.fromkeys(inner.initial))
     try:
         result = alone.simulate(1e-6, method="native", initial={"*.soc": soc}, record=["battery.voltage"])
     except (InputError, ModelError, SimulationError) as error:
@@ -234,7 +278,4 @@ def _voltage_at(battery: Any, soc: float) -> float:
             f"Cannot find the battery's voltage by running it alone ({error}) "
             "Give supercapacitor=, and bus_voltage= if a converter holds the bus."
         ) from None
-    finally:
-        for part, initial in starts:
-            part._initial = initial
     return float(result["battery.voltage"][0])

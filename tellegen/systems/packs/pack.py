@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +15,9 @@ from tellegen._text import as_label
 from tellegen.components import AgeingLaw, Balancer, Conduction, HeatCapacity, PackFrame, Resistor, Signal
 from tellegen.components._math import smaller
 from tellegen.errors import InputError, UnknownNameError, listing, suggestion
-from tellegen.model import Component, Parameter, System, no_event
-from tellegen.systems._arguments import BATTERY_MEMBERS
-from tellegen.systems._spread import copy_of, scattered_cells
+from tellegen.model import Component, Parameter, System, View, no_event
+from tellegen.systems._arguments import BATTERY_MEMBERS, copy_of
+from tellegen.systems.packs._spread import scattered_cells
 
 if TYPE_CHECKING:
     from tellegen import Result
@@ -33,10 +34,33 @@ def _number(name: str, value: Any, unit: str, **bounds: Any) -> Any:
 
 
 def _check_part(role: str, part: Any, members: Sequence[str], example: str) -> None:
-    if not isinstance(part, Component) or isinstance(part, System) or not set(members) <= set(part._declared):
+    is_single = isinstance(part, Component) and not isinstance(part, System)
+    if not is_single or not all(name in View(part) for name in members):
         raise InputError(
-            f"A pack's {role} must be one part with {', '.join(members)}, like {example}: not {part!r}."
+            f"A pack's {role} must be one component with {', '.join(members)}, like {example}: not {part!r}."
         )
+
+
+def _shape(cell: View, **counts: Any) -> tuple[int, int]:
+    """The numbers of groups, and of cells in each."""
+    own = {name: cell.values.get(name, 1) for name in counts}
+    numbers = {
+        name: _number(name, own[name] if count is None else count, "1", at_least=1, integer=True)
+        for name, count in counts.items()
+    }
+    groups, size = numbers.values()
+    if not isinstance(groups * size, float) or groups * size > _MOST_CELLS:
+        raise InputError(f"A pack's series and parallel are numbers, for at most {_MOST_CELLS:,} cells.")
+    for name, number in numbers.items():
+        if own[name] not in (1, number):
+            shown = f"{own[name]:g}" if isinstance(own[name], float) else own[name]
+            warnings.warn(
+                f"BatteryPack drops the cell's {name}={shown}: the pack has {number:g} single cells in {name}. "
+                f"If that is meant, give the cell {name}=1. For a pack of modules, give the pack their total "
+                "number of cells, or give the cell one module's voltage, capacity and resistance.",
+                stacklevel=3,
+            )
+    return int(groups), int(size)
 
 
 def _mean(terms: Sequence[Any]) -> Any:
@@ -50,16 +74,50 @@ def _total(terms: Sequence[Any]) -> Any:
 class BatteryPack(System, role="battery"):
     """`series` groups of `parallel` separate cells, with the ports and variables of one battery.
 
-    The cells are copies of `cell`, named `cell0`, `cell1` and so on, group by group. `spread` maps their
-    parameters to relative standard deviations. `busbar_resistance` is in series with each group, and
-    `link_resistance` lies between neighbours in a group, on each rail.
+    The cells are named `cell0`, `cell1` and so on, group by group from the positive end.
 
-    With `heat_capacity`, each cell has its own temperature. It loses heat through `plate_conductance` to the
-    port `heat`, and through `neighbour_conductance` to the cells beside it. With a `cold_plate`, each group
-    sits on a copy of it instead, in line between the ports `inlet` and `outlet`. `housing_conductance` leads
-    from each cell to `heat` in either case.
+    Parameters
+    ----------
+    cell : Component
+        The template of one cell, such as a `Battery` or an `ElectrochemicalCell`.
+    series, parallel : int, optional
+        By default the template's own numbers. Others replace those, with a warning: each copy is one cell.
+    spread : mapping of str to float, optional
+        Relative standard deviations of the cell's parameters, which are log-normal. That of "soc" is absolute.
+    seed : int
+        Of the spread.
+    busbar_resistance : float or str
+        In series with each group, in ohm.
+    link_resistance : float or str
+        Between neighbours in a group, on each rail, in ohm.
+    heat_capacity : float or str, optional
+        Of one cell, in J/K. With it each cell has its own temperature; without, that of the port `heat`.
+    plate_conductance : float or str, optional
+        From each cell to the port `heat`, or to its cold plate, in W/K. It is needed with `heat_capacity`.
+    neighbour_conductance : float or str, optional
+        From each cell to each one beside it, in W/K.
+    housing_conductance : float or str, optional
+        A further path from each cell to `heat`, in W/K.
+    cold_plate : Component, optional
+        Each group sits on a copy of it. The copies are in series between the ports `inlet` and `outlet`.
+    balancer : Balancer, optional
+        Each group gets a copy.
+    ageing : AgeingLaw, optional
+        Each cell gets a copy.
+    feedback : bool
+        Whether each cell loses capacity and gains resistance by its law.
+    initial : mapping, optional
+        Start values of every cell, such as "soc" and "temperature".
 
-    Each group gets a copy of `balancer`, and each cell one of `ageing`, which acts on it with `feedback`.
+    Raises
+    ------
+    InputError
+        If a value is wrong, a template lacks a port or variable, or an argument needs another.
+
+    Examples
+    --------
+    >>> cell = tg.components.battery_preset("a123").build()
+    >>> pack = tg.systems.BatteryPack(cell, series=12, parallel=2, spread={"capacity": "2 %"})
     """
 
     def __init__(
@@ -84,17 +142,10 @@ class BatteryPack(System, role="battery"):
     ) -> None:
         super().__init__()
         _check_part("cell", cell, _CELL_MEMBERS, "a Battery")
-        groups, size = (
-            _number(
-                name, cell._values.get(name, 1) if count is None else count, "1", at_least=1, integer=True
-            )
-            for name, count in (("series", series), ("parallel", parallel))
-        )
-        if not isinstance(groups * size, float) or groups * size > _MOST_CELLS:
-            raise InputError(f"A pack's series and parallel are numbers, for at most {_MOST_CELLS:,} cells.")
-        self._shape = int(groups), int(size)
-        starts, temperature = self._starts(cell, {} if initial is None else initial)
-        cells = scattered_cells(cell, int(groups * size), {} if spread is None else spread, seed, starts)
+        template = View(cell)
+        groups, size = self._shape = _shape(template, series=series, parallel=parallel)
+        starts, temperature = self._starts(template, {} if initial is None else initial)
+        cells = scattered_cells(cell, groups * size, {} if spread is None else spread, seed, starts)
         self._cells = [self.add(f"cell{number}", part) for number, part in enumerate(cells)]
         self._losses = [part.loss for part in cells]
         frame = self._add_frame()
@@ -109,8 +160,8 @@ class BatteryPack(System, role="battery"):
             "neighbour_conductance": neighbour_conductance,
             "housing_conductance": housing_conductance,
         }
-        if "temperature" in cell._given:
-            frame.temperature = cell._values["temperature"]
+        if "temperature" in template.given:
+            frame.temperature = template.values["temperature"]
         if heat_capacity is None:
             self._share_temperature({**cooling, "cold_plate": cold_plate, "a start temperature": temperature})
         else:
@@ -122,12 +173,12 @@ class BatteryPack(System, role="battery"):
         for name in ("heat", "voltage", "current", "soc", "loss", "capacity", "series", "parallel"):
             self.expose(name, getattr(frame, name))
 
-    def _starts(self, cell: Component, initial: Any) -> tuple[dict[str, float], Any]:
+    def _starts(self, cell: View, initial: Any) -> tuple[dict[str, float], Any]:
         """The start values of each cell, and of its temperature."""
         if not isinstance(initial, Mapping):
             raise InputError("BatteryPack: initial must map variables to values, as in {'soc': 0.5}.")
-        own = {name: cell._start_value(name, initial[name]) for name in initial if name != "temperature"}
-        starts = {**cell._initial, **own}
+        own = {name: value for name, value in initial.items() if name != "temperature"}
+        starts = dict(View(cell.copy(initial=own)).initial if own else cell.initial)
         if shared := [name for name in ("voltage", "current", "loss") if name in starts]:
             raise InputError(f"The cells of a pack cannot each start at a given {shared[0]}. Give their soc.")
         return starts, initial.get("temperature")
@@ -144,13 +195,13 @@ class BatteryPack(System, role="battery"):
             cells_capacity=capacity,
             cells_soc=_mean([cell.soc for cell in cells]),
         )
-        if "anode_potential" in cells[0]._declared:
+        if "anode_potential" in View(cells[0]):
             mean = Signal(unit="V", value=_mean([cell.anode_potential for cell in cells]))
             self.expose("anode_potential", self.add("anode", mean).value)
         return self.add("frame", frame)
 
     def _lossy(self, name: str, part: Any, cell: Any) -> Any:
-        """Add a part whose losses warm a cell."""
+        """Add a component whose losses warm a cell."""
         self.connect(self.add(name, part).heat, cell.heat)
         self._losses.append(part.loss)
         return part
@@ -200,8 +251,9 @@ class BatteryPack(System, role="battery"):
 
     def _add_cores(self, heat_capacity: Any, temperature: Any) -> None:
         initial = {} if temperature is None else {"temperature": temperature}
-        core = HeatCapacity(capacity=heat_capacity, initial=initial)
-        cores = [self.add(f"core{number}", copy_of(core)) for number in range(len(self._cells))]
+        core = View(HeatCapacity(capacity=heat_capacity, initial=initial))
+        values = {"initial": core.initial, **core.values}
+        cores = [self.add(f"core{number}", HeatCapacity(**values)) for number in range(len(self._cells))]
         for own, cell in zip(cores, self._cells, strict=True):
             self.connect(own.port, cell.heat)
         self.frame.cells_temperature = _mean([own.temperature for own in cores])
@@ -247,40 +299,61 @@ class BatteryPack(System, role="battery"):
             if feedback:
                 raise InputError("A pack's feedback needs a law to feed back: give ageing=WangHealth(), say.")
             return
-        if not isinstance(ageing, AgeingLaw) or ageing._attached:
+        if not isinstance(ageing, AgeingLaw) or ageing.attached:
             raise InputError("A pack's ageing must be a law that is not attached yet, such as WangHealth().")
         for number, cell in enumerate(self._cells):
             self.add(f"ageing{number}", copy_of(ageing)).attach(cell, feedback=feedback)
 
     def _grid(self, result: Result, variable: str, time: Any) -> tuple[Any, str]:
-        prefix = self._prefix_in(result, variable)
+        before, after = self._name_in(result, variable)
         moment = result.t[-1] if time is None else _number("time", time, "s")
         if not result.t[0] <= moment <= result.t[-1]:
             raise InputError(f"The result covers {result.t[0]:g} to {result.t[-1]:g} s, not {moment:g} s.")
-        names = [prefix.format(number) for number in range(len(self._cells))]
+        names = [f"{before}{number}{after}" for number in range(len(self._cells))]
         values = [np.interp(moment, result.t, result[name]) for name in names]
         return np.reshape(values, self._shape), result.unit(names[0])
 
-    def _prefix_in(self, result: Result, variable: str) -> str:
-        """The name of a cell's variable in the result, with a gap for the cell's number."""
-        last = len(self._cells) - 1
+    def _name_in(self, result: Result, variable: str) -> tuple[str, str]:
+        """What comes before and after a cell's number, in the name of its variable in the result."""
+        view, last = View(self), len(self._cells) - 1
+        systems = {name[: at + 1] for name in result.names for at, letter in enumerate(name) if letter == "."}
+        # A cell's parameters are in a result even where nothing of the pack was recorded.
+        places = ["", *sorted(f"{system}{view.name}." for system in {"", *systems})]
         for family in ("cell", "core", "ageing"):
-            ending = f".{family}{last}.{variable}"
-            found = [name[: -len(ending) + 1] for name in result._entries if f".{name}".endswith(ending)]
-            own = [prefix for prefix in found if f".{prefix}".endswith(f".{self._name}.") or not prefix]
-            if len(own) > 1:
+            found = [place for place in places if f"{place}{family}{last}.{variable}" in result]
+            if len(found) > 1:
                 raise InputError(
-                    f"The result has several such packs: {listing(own)}. Record only one of them."
+                    f"The result has several such packs: {listing(found)}. Record only one of them."
                 )
-            if own:
-                return own[0].replace("{", "{{").replace("}", "}}") + f"{family}{{}}.{variable}"
+            if found:
+                return found[0] + family, f".{variable}"
         raise UnknownNameError(
-            f"The result has no '{variable}' for the cells of {self._label}. Record it, as in "
-            f"record=['*cell*.{variable}']. {suggestion(variable, self._cells[0]._declared)}"
+            f"The result has no '{variable}' for the cells of {view.label}. Record it, as in "
+            f"record=['*cell*.{variable}']. {suggestion(variable, View(self._cells[0]).declarations)}"
         )
 
     def grid(self, result: Result, variable: str = "temperature", *, time: Any = None) -> Any:
-        """A variable of each cell, or of its ageing law, at `time` or at the end: a row for each group."""
+        """One variable of every cell, at one time.
+
+        Parameters
+        ----------
+        result : Result
+            A run of a system that holds this pack.
+        variable : str
+            A variable or parameter of a cell, or of its ageing law.
+        time : float or str, optional
+            In s. By default the end of the run.
+
+        Returns
+        -------
+        numpy.ndarray
+            `series` rows by `parallel` columns, in the variable's declared unit.
+
+        Raises
+        ------
+        InputError
+            If the variable was not recorded, or the time is outside the run.
+        """
         return self._grid(result, variable, time)[0]
 
     def heat_map(
@@ -291,7 +364,24 @@ class BatteryPack(System, role="battery"):
         time: Any = None,
         path: str | os.PathLike[str] | None = None,
     ) -> Any:
-        """A matplotlib figure of `grid`, with temperatures in °C, saved to `path` if one is given."""
+        """Plot `grid` as a heat map, with temperatures in °C.
+
+        Parameters
+        ----------
+        result, variable, time
+            As for `grid`.
+        path : str or path, optional
+            A file to save it to, whose ending gives the format.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            As `grid` does, or if the file cannot be written.
+        """
         values, unit = self._grid(result, variable, time)
         if unit == "K":
             values, unit = values - 273.15, "°C"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import warnings
 import zlib
 from collections.abc import Mapping
 from numbers import Integral
@@ -12,19 +13,11 @@ import numpy as np
 
 from tellegen.components import ElectrochemicalCell
 from tellegen.errors import InputError, UnknownNameError, suggestion
-from tellegen.model import Component, Parameter, Table
+from tellegen.model import Component, Parameter, Table, View
+from tellegen.systems._arguments import given_values
 
 _SHARE = Parameter("1", at_least=0, below=1)
 LUMPED = ("series", "parallel")
-
-
-def given_values(part: Component) -> dict[str, Any]:
-    return {name: value for name, value in part._values.items() if name in part._given}
-
-
-def copy_of(part: Any, initial: Mapping[str, Any] | None = None, **changes: Any) -> Any:
-    """A new part like `part`, so that one part can serve as the pattern for several."""
-    return type(part)(initial=initial or part._initial, **{**given_values(part), **changes})
 
 
 def _draws(name: str, share: Any, seed: int, count: int) -> tuple[float, Any]:
@@ -44,10 +37,10 @@ def _scaled(value: Any, factor: float) -> Any:
     return table
 
 
-def _scattered_name(cell: Component, name: str) -> str:
-    if name == "capacity" and isinstance(cell, ElectrochemicalCell):
+def _scattered_name(cell: View, name: str) -> str:
+    if name == "capacity" and isinstance(cell.component, ElectrochemicalCell):
         return "area"
-    declared = cell._declared
+    declared = cell.declarations
     offered = [
         own
         for own in declared
@@ -55,7 +48,7 @@ def _scattered_name(cell: Component, name: str) -> str:
     ]
     if name not in offered:
         raise UnknownNameError(f"The cell has no '{name}' to spread. {suggestion(name, [*offered, 'soc'])}")
-    if not isinstance(cell._values.get(name), float | Table):
+    if not isinstance(cell.values.get(name), float | Table):
         raise InputError(f"The cell's {name} is a formula, which cannot be spread. Give it as a Table.")
     return name
 
@@ -63,21 +56,24 @@ def _scattered_name(cell: Component, name: str) -> str:
 def scattered_cells(
     cell: Component, count: int, spread: Any, seed: Any, starts: Mapping[str, float]
 ) -> list[Any]:
-    """Single cells like `cell`. Their values are log-normal about its own, and their charge is normal."""
+    """Single cells like `cell`. Their values are log-normal about its own, their state of charge normal."""
     if not isinstance(spread, Mapping):
         raise InputError(
             "A pack's spread maps names to shares, as in {'capacity': 0.02, 'resistance': 0.05}."
         )
     if not isinstance(seed, Integral) or int(seed) < 0:
         raise InputError(f"A pack's seed must be a whole number from 0, not {seed!r}.")
+    if seed and not spread:
+        warnings.warn("BatteryPack: seed= changes nothing without a spread.", stacklevel=3)
     shared = {
         name: value for name, value in given_values(cell).items() if name not in (*LUMPED, "temperature")
     }
-    factors, socs = {}, None
+    view = View(cell)
+    values, factors, socs = view.values, {}, None
     for name, share in spread.items():
         deviation, draws = _draws(str(name), share, int(seed), count)
         if name == "soc":
-            socs = starts.get("soc", cell._values.get("default_soc", 1.0)) + deviation * draws
+            socs = starts.get("soc", values.get("default_soc", 1.0)) + deviation * draws
             if socs.min() < 0 or socs.max() > 1:
                 raise InputError(
                     f"With this spread, the cells would start between soc {socs.min():.3f} and "
@@ -85,14 +81,14 @@ def scattered_cells(
                 )
         else:
             width = np.sqrt(np.log1p(deviation**2))
-            factors[_scattered_name(cell, name)] = np.exp(width * draws - width**2 / 2).tolist()
-    if socs is None and "soc" in starts and "default_soc" in cell._declared:
+            factors[_scattered_name(view, name)] = np.exp(width * draws - width**2 / 2).tolist()
+    if socs is None and "soc" in starts and "default_soc" in view.declarations:
         # As a default, it gives way to a run's start value for the whole pack.
         starts = dict(starts)
         shared["default_soc"] = starts.pop("soc")
     cells = []
     for number in range(count):
-        own = {name: _scaled(cell._values[name], column[number]) for name, column in factors.items()}
+        own = {name: _scaled(values[name], column[number]) for name, column in factors.items()}
         initial = starts if socs is None else {**starts, "soc": float(socs[number])}
         cells.append(type(cell)(initial=initial, **{**shared, **own}))
     return cells

@@ -1,0 +1,1 @@
+"""Battery packs of separate cells, with cell-to-cell variation, busbars, cooling and balancing."""
