@@ -26,8 +26,7 @@ if TYPE_CHECKING:
     from tellegen.model.tables import Profile, Table
     from tellegen.model.view import View
     from tellegen.solver.model import Model
-    from tellegen.solver.result import Result
-    from tellegen.solver.storage import load
+    from tellegen.solver.results import Result, load
 else:
     __getattr__, __dir__ = lazy_names(globals())
 

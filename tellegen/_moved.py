@@ -32,6 +32,8 @@ _MOVED = {
     "components.sensors": "components.control.sensors",
     "components.strategies": "components.control.strategies",
     "components.translational": "components.mechanical.translational",
+    "solver.result": "solver.results",
+    "solver.storage": "solver.results",
     "studies._parallel": "studies._core.runner",
     "systems._vehicle": "systems.vehicles._management",
     "systems.electric": "systems.vehicles.electric",

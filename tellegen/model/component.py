@@ -96,11 +96,25 @@ class Component:
         return ()
 
     def shared_equations(self) -> Iterable[Any]:
-        """Like `equations`, for base classes: every base's are kept, whatever a subclass yields."""
+        """Yield statements as `equations` does, in a base class: every base's are kept, whatever a subclass
+        yields.
+        """
         return ()
 
     def declare(self, name: str, declaration: Declaration) -> None:
-        """Add a declaration to this one part. Call it in `__init__`, before `super().__init__`."""
+        """Add a declaration to this one component. Call it in `__init__`, before `super().__init__`.
+
+        Parameters
+        ----------
+        name : str
+            A Python identifier.
+        declaration : Parameter, Variable, Port or the like
+
+        Raises
+        ------
+        ModelError
+            If the name cannot be used.
+        """
         if not name.isidentifier() or name in _BOOKKEEPING:
             raise ModelError(f"{self._label} cannot declare {name!r}: use letters, digits and underscores.")
         if self._declared is self._class_declared:
@@ -279,7 +293,7 @@ class _Token:
 
 
 def class_declarations(kind: type[Component]) -> Mapping[str, Declaration]:
-    """What a class of component declares, by name. Its constructor may add more to one instance."""
+    """Return what the class `kind` declares, by name. Its constructor may add more to one instance."""
     return MappingProxyType(kind._class_declared)
 
 

@@ -53,13 +53,23 @@ class Declaration:
         return self
 
     def bind(self, part: Any) -> Any:
-        """What the attribute reads as on one part."""
+        """Return what the attribute reads as on the component `part`."""
         raise NotImplementedError
 
 
 @dataclass(unsafe_hash=True)
 class Quantity(Declaration):
-    """A declaration that has a unit."""
+    """A declaration that has a unit.
+
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    """
 
     unit: str
     description: str = ""
@@ -71,6 +81,7 @@ class Quantity(Declaration):
     on_port = False
 
     def bind(self, part: Any) -> Any:
+        """Return the symbol that stands for it on the component `part`."""
         return Reference(self.name, part, self.unit)
 
     @property
@@ -82,7 +93,9 @@ class Quantity(Declaration):
         return self.unit == "K" and _kelvin_kind(self.name, self.description) == "difference"
 
     def number(self, value: object) -> float:
-        """A user's value in the declared unit, checked against the bounds."""
+        """Return a user's `value` in the declared unit. Raises `InputError` if its unit is wrong or it is out of
+        bounds.
+        """
         magnitude, unit = (value, None) if type(value) is float and value - value == 0 else split(value)
         if unit is not None:
             factor, offset = conversion(unit, self.unit, self.is_difference)
@@ -91,6 +104,9 @@ class Quantity(Declaration):
         return magnitude
 
     def check(self, value: float, bare: bool = False) -> None:
+        """Raise `InputError` if `value`, in the declared unit, is out of bounds. It is `bare` if it came with no
+        unit.
+        """
         if self.is_temperature and (value <= 0 or bare and value < _COLDEST_BARE_KELVIN):
             if bare:
                 raise InputError(
@@ -122,7 +138,20 @@ def _is_symbolic(value: object) -> bool:
 class Parameter(Quantity):
     """A value that is constant during a run and can be changed between runs.
 
-    While it equals `neutral`, it is compiled as that constant, so that the terms it switches off vanish.
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    default : optional
+        Without one, a value is required.
+    integer : bool
+        Whether it must be a whole number.
+    neutral : float, optional
+        While it has this value it is compiled as a constant, so that the terms it switches off vanish.
     """
 
     _: KW_ONLY
@@ -131,7 +160,7 @@ class Parameter(Quantity):
     neutral: float | None = None
 
     def accept(self, value: object) -> Any:
-        """The value as a part stores it."""
+        """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
         if _is_symbolic(value):
             return value
         if isinstance(value, Table | Profile):
@@ -144,9 +173,26 @@ class Parameter(Quantity):
 
 @dataclass(unsafe_hash=True)
 class Input(Parameter):
-    """A signal: a number, a `Profile`, an expression in time and other parts' variables, or a wire."""
+    """A signal: a number, a `Profile`, an expression in time and other components' variables, or a wire.
+
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    default : optional
+        Without one, a value is required.
+    integer : bool
+        Whether it must be a whole number.
+    neutral : float, optional
+        While it has this value it is compiled as a constant, so that the terms it switches off vanish.
+    """
 
     def accept(self, value: object) -> Any:
+        """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
         if isinstance(value, Profile):
             profile = value._in_units(self.unit, self.is_difference)
             self._check_all(profile.values, bare=value.unit is None)
@@ -168,7 +214,7 @@ class Input(Parameter):
 
 @dataclass(frozen=True)
 class Formula:
-    """A user's function, and which of a look-up's arguments it takes."""
+    """A user's `function`, and the `positions` of the look-up's arguments that it takes."""
 
     function: Callable[..., Any]
     positions: tuple[int, ...]
@@ -176,7 +222,7 @@ class Formula:
 
 @dataclass(frozen=True, eq=False)
 class BoundLookup:
-    """A look-up of one part. Call it in equations, or give it to another part to share it."""
+    """The look-up `declaration` of the component `part`. Call it in equations, or give it to another to share it."""
 
     part: Any
     declaration: Lookup
@@ -205,15 +251,34 @@ class Lookup(Parameter):
     """A value that may depend on the arguments in `over`: a number, a `Table` or a function.
 
     A table's axes, or a function's arguments, are those that it names, or else the first ones.
+
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    default : optional
+        Without one, a value is required.
+    integer : bool
+        Whether it must be a whole number.
+    neutral : float, optional
+        While it has this value it is compiled as a constant, so that the terms it switches off vanish.
+    over : mapping of str to str
+        The arguments, with their units: `{"soc": "1", "temperature": "K"}`.
     """
 
     _: KW_ONLY
     over: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def bind(self, part: Any) -> Any:
+        """Return the look-up of the component `part`, to call in its equations."""
         return BoundLookup(part, self)
 
     def positions(self, table: Table) -> tuple[int, ...]:
+        """Return the place in `over` of each axis of `table`. Raises `InputError` if one has none."""
         names = list(self.over)
         for name in table.over or ():
             if name not in names:
@@ -223,6 +288,7 @@ class Lookup(Parameter):
         return tuple(map(names.index, table.over) if table.over else range(len(table.axes)))
 
     def accept(self, value: object) -> Any:
+        """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
         if isinstance(value, Table):
             return self._accept_table(value)
         if isinstance(value, BoundLookup):
@@ -258,7 +324,15 @@ class Lookup(Parameter):
 
 @dataclass(unsafe_hash=True)
 class Option(Declaration):
-    """A plain Python value that shapes the equations, so that changing it needs a new model."""
+    """A plain Python value that shapes the equations, so that changing it needs a new model.
+
+    Parameters
+    ----------
+    description : str
+    default : optional
+    choices : tuple, optional
+        The values that it may take.
+    """
 
     description: str = ""
     _: KW_ONLY
@@ -266,6 +340,7 @@ class Option(Declaration):
     choices: tuple[Any, ...] | None = None
 
     def accept(self, value: object) -> Any:
+        """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
         if self.choices is not None and value not in self.choices:
             raise InputError(f"cannot be {value!r}. {suggestion(value, map(str, self.choices))}")
         return value
@@ -275,9 +350,22 @@ class Option(Declaration):
 class Variable(Quantity):
     """An unknown of the equations.
 
-    `start` is its first value if it is a state and the user gives none; `guess` starts the search for it
-    in a nonlinear loop; `nominal` is the size below which its error need not shrink further; its bounds
-    apply to start values. With `jumps`, it may jump at an event although its derivative is used.
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    start : float or str, optional
+        Its first value, if it is a state and the user gives none. The bounds apply to start values.
+    guess : float or str, optional
+        Where the search for it starts in a nonlinear loop.
+    nominal : float, optional
+        The size below which its error need not shrink further.
+    jumps : bool
+        Whether it may jump at an event although its derivative is used.
     """
 
     _: KW_ONLY
@@ -296,4 +384,22 @@ class Variable(Quantity):
 
 @dataclass(unsafe_hash=True)
 class Discrete(Variable):
-    """A variable that keeps its value until a `When` or `Transition` assigns another."""
+    """A variable that keeps its value until a `When` or `Transition` assigns another.
+
+    Parameters
+    ----------
+    unit : str
+        Such as "W/(m^2 K)", or "1" for none. Bare numbers and the symbol in equations are in it.
+    description : str
+        Its meaning. For the unit K, words such as "rise" or "difference" mark a temperature difference.
+    above, at_least, below, at_most : float, optional
+        Bounds, in `unit`.
+    start : float or str, optional
+        Its first value, if it is a state and the user gives none. The bounds apply to start values.
+    guess : float or str, optional
+        Where the search for it starts in a nonlinear loop.
+    nominal : float, optional
+        The size below which its error need not shrink further.
+    jumps : bool
+        Whether it may jump at an event although its derivative is used.
+    """

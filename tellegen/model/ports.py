@@ -14,6 +14,11 @@ class Port(Declaration):
     """Base of the ports. A new domain lists its `fields`, the potential first and the flow second.
 
     Two more fields make a stream: what the flow carries when it leaves the part, and when it enters.
+
+    Parameters
+    ----------
+    description : str
+        What the port is for.
     """
 
     domain: ClassVar[str]
@@ -38,6 +43,7 @@ class Port(Declaration):
             variable.name, variable.on_port = name, True
 
     def bind(self, part: Any) -> Self:
+        """Return this port of the component `part`."""
         bound = copy.copy(self)
         bound.part = part
         return bound
@@ -73,12 +79,12 @@ class Port(Declaration):
         return part._symbol(f"{port}.{name}", self.fields[name].unit)
 
     def power(self) -> Any:
-        """The power into the part."""
+        """Return the power into the component, as an expression in W."""
         potential, flow = list(self.fields)[:2]
         return getattr(self, potential) * getattr(self, flow)
 
     def medium(self) -> Hashable:
-        """What flows here. Ports connect only if theirs are equal."""
+        """Return what flows here. Ports connect only if theirs are equal."""
         return None
 
     def __repr__(self) -> str:
@@ -101,7 +107,13 @@ def nodes_of(connections: Iterable[Sequence[Port]]) -> list[list[Port]]:
 
 
 class ElectricalPort(Port):
-    """An electrical terminal, with `voltage` and `current`."""
+    """An electrical terminal, with `voltage` and `current`.
+
+    Parameters
+    ----------
+    description : str
+        What the port is for.
+    """
 
     domain = "electrical"
     floats = True
@@ -114,7 +126,13 @@ class ElectricalPort(Port):
 
 
 class ThermalPort(Port):
-    """A surface that heat crosses, with `temperature` and `heat_flow`."""
+    """A surface that heat crosses, with `temperature` and `heat_flow`.
+
+    Parameters
+    ----------
+    description : str
+        What the port is for.
+    """
 
     domain = "thermal"
     advice = (
@@ -125,11 +143,18 @@ class ThermalPort(Port):
     fields = {"temperature": Variable("K", "Temperature"), "heat_flow": Variable("W", "Heat into the part")}
 
     def power(self) -> Any:
+        """Return the heat flow into the component, in W."""
         return self.heat_flow
 
 
 class RotationalPort(Port):
-    """A shaft, with `speed` and `torque`."""
+    """A shaft, with `speed` and `torque`.
+
+    Parameters
+    ----------
+    description : str
+        What the port is for.
+    """
 
     domain = "rotational"
     advice = (
@@ -141,7 +166,13 @@ class RotationalPort(Port):
 
 
 class TranslationalPort(Port):
-    """A point that moves along a line, with `speed` and `force`."""
+    """A point that moves along a line, with `speed` and `force`.
+
+    Parameters
+    ----------
+    description : str
+        What the port is for.
+    """
 
     domain = "translational"
     advice = (

@@ -11,7 +11,15 @@ Changes = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
 
 @dataclass(frozen=True)
 class Clock:
-    """As the condition of a `When`: ticks at `offset`, and then every `period` seconds."""
+    """As the condition of a `When`: ticks at even intervals.
+
+    Parameters
+    ----------
+    period : float or expression of parameters
+        In s.
+    offset : float or expression of parameters
+        The time of the first tick, in s.
+    """
 
     period: Any
     offset: Any = 0
@@ -23,6 +31,15 @@ class When:
 
     The changes run in order, each seeing those before it. Clauses that fire together all see the
     values from before any of them. A condition that holds at the start fires there.
+
+    Parameters
+    ----------
+    condition : sympy condition
+        Such as `self.soc < 0.2`. Combine conditions with `&`, `~` and the or operator. Or a `Clock`.
+    changes : mapping or list of pairs
+        The new value of each discrete variable or state.
+    name : str, optional
+        What the event log calls it.
     """
 
     condition: Any
@@ -32,7 +49,17 @@ class When:
 
 @dataclass(frozen=True)
 class Transition:
-    """Change a mode for as long as `condition` holds. Modes settle before any `When` or `Limit` is read."""
+    """Change a mode for as long as `condition` holds. Modes settle before any `When` or `Limit` is read.
+
+    Parameters
+    ----------
+    condition : sympy condition
+        Such as `self.soc < 0.2`. Combine conditions with `&`, `~` and the or operator.
+    changes : mapping or list of pairs
+        The new value of each discrete variable or state.
+    name : str, optional
+        What the event log calls it.
+    """
 
     condition: Any
     changes: Changes
@@ -57,10 +84,18 @@ class Limit:
 
 @dataclass(frozen=True)
 class Energy:
-    """A part's own account, which the balance holds against the power at its ports.
+    """A component's own account, which the balance holds against the power at its ports.
 
-    `stored` is in J. `storing` is in W, for a store that is no function of the state alone. `loss` is the
-    power that turns to heat, and `supplied` the power that a source brings from outside the model.
+    Parameters
+    ----------
+    stored : expression
+        Stored energy, in J.
+    storing : expression
+        The rate of storing, in W, where the stored energy is no function of the state alone.
+    loss : expression
+        Power that turns to heat, in W.
+    supplied : expression
+        Power that a source brings from outside the model, in W.
     """
 
     _: KW_ONLY

@@ -116,14 +116,39 @@ class quantity(_Opaque):
 
 
 def no_event(value: Any) -> Any:
-    """An expression or condition for which the solver does not stop when it switches."""
+    """Keep the solver from stopping where an expression switches. Use it for corners, not for jumps.
+
+    Parameters
+    ----------
+    value : expression or condition
+
+    Returns
+    -------
+    expression or condition
+        Of the same value.
+    """
     if isinstance(value, sympy.logic.boolalg.Boolean) and not isinstance(value, sympy.Symbol):
         return sympy.Ne(live(sympy.Piecewise((1, value), (0, True))), 0, evaluate=False)
     return live(value)
 
 
 def constant(value: str) -> Any:
-    """A number with a unit, for equations: `constant("9.81 m/s^2")`. It is not converted."""
+    """A number with a unit, for equations and expressions.
+
+    Parameters
+    ----------
+    value : str
+        Such as "9.81 m/s^2".
+
+    Returns
+    -------
+    expression
+
+    Raises
+    ------
+    InputError
+        If it is no number with a unit.
+    """
     magnitude, unit = split(value)
     parse_unit(unit or "1")
     return quantity(magnitude, sympy.Symbol(unit or "1"))
@@ -140,6 +165,21 @@ def expression(value: Any, role: str) -> Any:
 
 
 def Eq(left: Any, right: Any) -> Any:
-    """An equation, or inside a condition a test of equality."""
+    """An equation, or inside a condition a test of equality.
+
+    Parameters
+    ----------
+    left, right : number or expression
+
+    Returns
+    -------
+    sympy.Eq
+        Unevaluated.
+
+    Raises
+    ------
+    ModelError
+        If a side is neither.
+    """
     sides = (expression(side, "Each side of an equation") for side in (left, right))
     return sympy.Eq(*sides, evaluate=False)

@@ -1,9 +1,9 @@
-"""Systems: named parts and the connections between them."""
+"""Systems: named components and the connections between them."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -16,13 +16,16 @@ from tellegen.model.symbols import Reference
 
 if TYPE_CHECKING:
     from tellegen.solver.model import Model
-    from tellegen.solver.result import Result
+    from tellegen.solver.results import Result
 
 Part = TypeVar("Part", bound=Component)
 
 
 class System(Component):
-    """Parts joined at their ports. A system is a part too: it exposes ports, and nests."""
+    """Components joined at their ports. A system is a component too: it exposes ports, and nests.
+
+    `tellegen.View(system)` looks into it, and makes changed copies.
+    """
 
     _parts: dict[str, Component]
     _connections: list[tuple[Port, ...]]
@@ -43,7 +46,7 @@ class System(Component):
 
     @property
     def parts(self) -> Mapping[str, Component]:
-        """The parts by name, in the order in which they were added."""
+        """The components by name, in the order in which they were added."""
         return MappingProxyType(self._parts)
 
     def add(self, name: str, part: Part, *, role: Roles | None = None) -> Part:
@@ -90,7 +93,18 @@ class System(Component):
         return part
 
     def connect(self, *ends: Any) -> None:
-        """Join ports of one domain at a node, or wire a signal to inputs: `connect(signal, input)`."""
+        """Join ports at a node, or wire a signal to inputs.
+
+        Parameters
+        ----------
+        *ends : ports, or a variable or expression and then inputs
+            `connect(cell.p, load.p)`, or `connect(sensor.speed, control.speed)`.
+
+        Raises
+        ------
+        ModelError
+            If the ports' domains or fluids differ, or an input has a value already.
+        """
         if len(ends) < 2:
             raise ModelError("connect needs at least two ports, or a signal and an input.")
         for end in ends:
@@ -118,24 +132,120 @@ class System(Component):
             self._connections.append(tuple(port._own for port in ports))
 
     def expose(self, name: str, member: Any) -> None:
-        """Offer an inner part's port, input, parameter or variable as this system's own `name`."""
+        """Offer a member of an inner component as this system's own.
+
+        Parameters
+        ----------
+        name : str
+            What it is called here.
+        member : port, input, parameter or variable
+            Such as `cell.p` or `cell.soc`.
+
+        Raises
+        ------
+        InputError
+            If the name is taken.
+        ModelError
+            If `member` is none of those.
+        """
         self._check_free(name)
         if not isinstance(member, Port | Reference):
             raise ModelError(f"Cannot expose {member!r} as '{name}': give a port or a variable of a part.")
         self._exposed[name] = member._own if isinstance(member, Port) else member
 
     def compile(self) -> Model:
-        """Reduce the equations and turn them into machine code."""
+        """Reduce the equations and turn them into machine code.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If the equations have no single solution, or their units disagree. The message names the components.
+        """
         from tellegen.solver.model import Model
 
         return Model(self)
 
-    def simulate(self, stop: Any, **options: Any) -> Result:
-        """Compile and run. It takes the options of `Model.simulate`."""
-        return self.compile().simulate(stop, **options)
+    def simulate(
+        self,
+        stop: Any,
+        *,
+        t_eval: Any = None,
+        method: str = "LSODA",
+        rtol: float = 1e-6,
+        parameters: Mapping[str, Any] | None = None,
+        initial: Mapping[str, Any] | None = None,
+        record: Sequence[str] | None = None,
+        summaries: Sequence[str] | None = None,
+        energy: bool | None = None,
+        atol: float | None = None,
+        max_step: Any = None,
+        progress: bool = True,
+    ) -> Result:
+        """Compile, and run from time 0. For several runs, `compile` once and simulate the model.
+
+        Parameters
+        ----------
+        stop : float or str
+            The end of the run, in s or with a unit, such as "20 min".
+        t_eval : array, optional
+            Output times in s. By default: every step, both sides of each event, and 1,000 even intervals.
+        method : str
+            "LSODA", "Radau" or "BDF" from scipy, or "native", which is far faster.
+        rtol : float
+            Relative tolerance, from 1e-13 to 0.1.
+        parameters : mapping, optional
+            Values of parameters and inputs for this run, by name, with or without a unit: `{"cell.capacity": "5
+            Ah"}`.
+        initial : mapping, optional
+            Start values of variables, likewise.
+        record : list of str, optional
+            Keep only these variables. By default all are kept. Here and above, a `*` in a name stands for any
+            text.
+        summaries : list of str, optional
+            Variables whose integral and extremes `Result.summary` is to give.
+        energy : bool, optional
+            Whether to keep the energy balance. By default it is kept unless `record` is given.
+        atol : float, optional
+            Absolute tolerance of every state, in its own unit. By default each state's follows its size.
+        max_step : float or str, optional
+            The longest step, in s.
+        progress : bool
+            Whether a long run shows a progress bar.
+
+        Returns
+        -------
+        Result
+
+        Raises
+        ------
+        InputError
+            If a name or value is wrong.
+        ModelError
+            If the equations or start values have no single solution.
+        SimulationError
+            If the run fails, as when a battery runs empty. Its `result` holds the run until then.
+        """
+        return self.compile().simulate(
+            stop, t_eval=t_eval, method=method, rtol=rtol, parameters=parameters, initial=initial, record=record,
+            summaries=summaries, energy=energy, atol=atol, max_step=max_step, progress=progress,
+        )  # fmt: skip
 
     def draw(self) -> Any:
-        """The connection graph as a matplotlib figure."""
+        """Draw the connection graph.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If it has no components, or more than 150 at its own level.
+        """
         from tellegen.model.drawing import draw
 
         return draw(self)

@@ -19,10 +19,25 @@ _OUTSIDE = ("error", "hold", "extrapolate")
 class Table:
     """A look-up, linear between points: `Table(x, values)`, `Table(x, y, grid)`, and so on.
 
-    `over` names the axes, where a part offers several arguments to choose from. `unit` and
-    `axis_units` say what the numbers are in, if not in the units that the part declares. Outside
-    its range a table stops the run (`outside="error"`), or can `"hold"` or `"extrapolate"`.
     Call it with numbers to read it, or with variables to use it in an equation.
+
+    Parameters
+    ----------
+    *data : arrays
+        The rising axes, and then the values. Each may be a pint quantity.
+    over : str or list of str, optional
+        The axes' names, where a component offers several arguments to choose from.
+    unit : str, optional
+        The values' unit, if it is not the one that the component declares.
+    axis_units : list of str, optional
+        Likewise for each axis.
+    outside : str
+        Beyond its range: "error" stops the run, "hold" keeps the end values, "extrapolate" continues the slope.
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, an axis does not rise, or a number is not finite.
     """
 
     def __init__(
@@ -100,10 +115,24 @@ class Table:
 
 
 class Profile:
-    """A signal over time in seconds: linear between samples, or with `hold=True` in steps.
+    """A signal over time. The solver stops at every sample. Call it with times to read it.
 
-    A time given twice is a jump. Before the first sample and after the last, the value stays
-    constant, unless `repeat=True` starts the profile again. The solver stops at every sample.
+    Parameters
+    ----------
+    times : array
+        In s, or a pint quantity. A time given twice is a jump.
+    values : array
+    hold : bool
+        Whether it moves in steps, and not linearly between samples.
+    unit : str, optional
+        The values' unit, if it is not the one that the input declares.
+    repeat : bool
+        Whether it starts again at its end. Otherwise it keeps its first and last values outside its times.
+
+    Raises
+    ------
+    InputError
+        If the lengths disagree, the times fall, or a number is not finite.
     """
 
     def __init__(

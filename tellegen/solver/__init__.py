@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from tellegen.solver.integrate.settings import METHODS, Settings, name_list
     from tellegen.solver.model import Model
     from tellegen.solver.reduced import ReducedModel
-    from tellegen.solver.result import Event, Result, Summary
+    from tellegen.solver.results import Event, Result, Summary, load
     from tellegen.solver.stepping import Run
-    from tellegen.solver.storage import load
 else:
     __getattr__, __dir__ = lazy_names(globals())

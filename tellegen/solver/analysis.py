@@ -24,7 +24,15 @@ _MOST_DENSE_STATES = 5000
 
 @dataclass(frozen=True, eq=False)
 class StateSpace:
-    """`dx/dt = A x + B u` and `y = C x + D u`, for small changes of the named variables."""
+    """`dx/dt = A x + B u` and `y = C x + D u`, for small changes of the named variables.
+
+    Parameters
+    ----------
+    A, B, C, D : numpy.ndarray
+        The matrices.
+    states, inputs, outputs : list of str
+        The names along their rows and columns.
+    """
 
     A: Any
     B: Any
@@ -35,9 +43,23 @@ class StateSpace:
     outputs: list[str]
 
     def response(self, frequencies: Any) -> Any:
-        """The complex gain at frequencies in Hz, indexed by frequency, output and input.
+        """The frequency response. From a current source's current to its voltage, it is the impedance of what it
+        feeds.
 
-        From a current source's current to its voltage, this is the impedance of what it feeds.
+        Parameters
+        ----------
+        frequencies : array
+            In Hz.
+
+        Returns
+        -------
+        numpy.ndarray
+            The complex gain, indexed by frequency, output and input.
+
+        Raises
+        ------
+        InputError
+            If the gain is infinite at one of them.
         """
         hertz = np.atleast_1d(split_array(frequencies, "The frequencies")[0])
         identity = np.eye(len(self.states))
@@ -93,7 +115,7 @@ def linearise(engine: Engine, inputs: Sequence[str], outputs: Sequence[str]) -> 
     # A formula that is special at exactly zero, as an idle load's is, says nothing of the slope there.
     if idle := [source for source in sources if engine.run.values[source] == 0]:
         engine.run.values[idle] = -1e-200
-        engine.library.relax(engine.run.address)
+        engine.library.relax(engine.run)
     linearised, values = engine.program.full_jacobian, engine.observed()
     count = linearised.states
     if count > _MOST_DENSE_STATES:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from tellegen.solver.expressions import (
     CACHE_SIZE,
-    FUNCTIONS,
     ONE,
     ZERO,
     Node,
@@ -24,15 +24,25 @@ TIE_WEIGHT = 1e-8
 _FLAT = frozenset({"constant", "greater", "equal", "floor", "field"})
 
 
-@cache
-def _rule(name: str) -> Node:
-    """An elementary function's derivative, from sympy, over argument 0."""
-    import sympy
+def _root_of_complement(x: Node) -> Node:
+    return make("sqrt", ONE - x * x)
 
-    from tellegen.solver.flatten.translate import plain
 
-    symbol = sympy.Dummy(real=True)
-    return plain(getattr(sympy, name)(symbol).diff(symbol), symbol)
+# The derivative of each elementary function, from its argument and its value.
+_RULES: dict[str, Callable[[Node, Node], Node]] = {
+    "sin": lambda x, _: make("cos", x),
+    "cos": lambda x, _: -make("sin", x),
+    "tan": lambda _, y: y * y + ONE,
+    "asin": lambda x, _: ONE / _root_of_complement(x),
+    "acos": lambda x, _: -ONE / _root_of_complement(x),
+    "atan": lambda x, _: ONE / (x * x + ONE),
+    "sinh": lambda x, _: make("cosh", x),
+    "cosh": lambda x, _: make("sinh", x),
+    "tanh": lambda _, y: ONE - y * y,
+    "exp": lambda _, y: y,
+    "log": lambda x, _: ONE / x,
+    "erf": lambda x, _: constant(2 / math.sqrt(math.pi)) * make("exp", -(x * x)),
+}
 
 
 def _chain(node: Node, inner: Callable[[Node], Node]) -> Node:
@@ -68,8 +78,7 @@ def _chain(node: Node, inner: Callable[[Node], Node]) -> Node:
                     coordinate
                 )
         return result
-    assert operation in FUNCTIONS, operation
-    return substitute(_rule(operation), [first]) * inner(first)
+    return _RULES[operation](first, node) * inner(first)
 
 
 @lru_cache(maxsize=CACHE_SIZE)

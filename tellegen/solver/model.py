@@ -14,12 +14,12 @@ from tellegen.model.declarations import Parameter, Variable
 from tellegen.model.snapshot import Snapshot
 from tellegen.model.system import System
 from tellegen.model.units import positive
-from tellegen.solver.compiled import Compiled
+from tellegen.solver.integrate.compiled import Compiled
 from tellegen.solver.integrate.engine import Engine
 from tellegen.solver.integrate.overrides import is_hidden
 from tellegen.solver.integrate.progress import Progress
 from tellegen.solver.integrate.settings import Settings, output_times
-from tellegen.solver.result import Result
+from tellegen.solver.results import Result
 from tellegen.solver.stepping import Run
 
 if TYPE_CHECKING:
@@ -35,7 +35,20 @@ _variant_lock = threading.Lock()
 
 
 class Model:
-    """A system in machine code. Later edits of the system do not reach it, and threads may share it."""
+    """A system in machine code. Later edits of the system do not reach it, and threads may share it.
+
+    `tellegen.View(model)` shows what it was compiled from.
+
+    Parameters
+    ----------
+    system : System
+        What to compile. `system.compile()` does the same.
+
+    Raises
+    ------
+    ModelError
+        If the equations have no single solution. The message names the components.
+    """
 
     def __init__(self, system: System | Snapshot) -> None:
         self._snapshot = system if isinstance(system, Snapshot) else Snapshot.of(system)
@@ -54,6 +67,7 @@ class Model:
 
     @property
     def variables(self) -> list[str]:
+        """The names of all variables, those of ports included."""
         return [name for name in self._compiled.names.of_kind(Variable) if not is_hidden(name)]
 
     @property
@@ -75,7 +89,7 @@ class Model:
         return self._compiled.fingerprint
 
     def equations(self) -> str:
-        """The reduced equations, in the order in which they are solved."""
+        """Return the reduced equations as text, in the order in which they are solved."""
         from tellegen.solver.reduce.printing import describe
 
         return describe(self._compiled.structure, self._compiled.program().reduction)
@@ -96,11 +110,53 @@ class Model:
         max_step: Any = None,
         progress: bool = True,
     ) -> Result:
-        """Run from 0 to `stop` seconds.
+        """Run from time 0.
 
-        `method` is "LSODA", "Radau", "BDF" or "native". `record` keeps only the named variables, and then the
-        energy balance only with `energy=True`. `summaries` names variables whose integral and extremes are
-        wanted. Names may hold a `*`. Without `atol`, each state's tolerance follows its own size.
+        Parameters
+        ----------
+        stop : float or str
+            The end of the run, in s or with a unit, such as "20 min".
+        t_eval : array, optional
+            Output times in s. By default: every step, both sides of each event, and 1,000 even intervals.
+        method : str
+            "LSODA", "Radau" or "BDF" from scipy, or "native", which is far faster.
+        rtol : float
+            Relative tolerance, from 1e-13 to 0.1.
+        parameters : mapping, optional
+            Values of parameters and inputs for this run, by name, with or without a unit: `{"cell.capacity": "5
+            Ah"}`.
+        initial : mapping, optional
+            Start values of variables, likewise.
+        record : list of str, optional
+            Keep only these variables. By default all are kept. Here and above, a `*` in a name stands for any
+            text.
+        summaries : list of str, optional
+            Variables whose integral and extremes `Result.summary` is to give.
+        energy : bool, optional
+            Whether to keep the energy balance. By default it is kept unless `record` is given.
+        atol : float, optional
+            Absolute tolerance of every state, in its own unit. By default each state's follows its size.
+        max_step : float or str, optional
+            The longest step, in s.
+        progress : bool
+            Whether a long run shows a progress bar.
+
+        Returns
+        -------
+        Result
+
+        Raises
+        ------
+        InputError
+            If a name or value is wrong.
+        ModelError
+            If the equations or start values have no single solution.
+        SimulationError
+            If the run fails, as when a battery runs empty. Its `result` holds the run until then.
+
+        Examples
+        --------
+        >>> result = model.simulate("20 min", method="native", parameters={"load.power": "2 kW"})
         """
         stop = positive(stop, "s", "stop")
         settings = Settings(method, rtol, atol, max_step, record, summaries, energy)
@@ -131,14 +187,73 @@ class Model:
         atol: float | None = None,
         max_step: Any = None,
     ) -> Run:
-        """Begin a run at time 0, to be advanced with `step`. The options are those of `simulate`."""
+        """Begin a run at time 0, to be advanced with `Run.step`.
+
+        Parameters
+        ----------
+        method : str
+            "LSODA", "Radau" or "BDF" from scipy, or "native", which is far faster.
+        rtol : float
+            Relative tolerance, from 1e-13 to 0.1.
+        parameters : mapping, optional
+            Values of parameters and inputs for this run, by name, with or without a unit: `{"cell.capacity": "5
+            Ah"}`.
+        initial : mapping, optional
+            Start values of variables, likewise.
+        record : list of str, optional
+            Keep only these variables. By default all are kept. Here and above, a `*` in a name stands for any
+            text.
+        summaries : list of str, optional
+            Variables whose integral and extremes `Result.summary` is to give.
+        energy : bool, optional
+            Whether to keep the energy balance. By default it is kept unless `record` is given.
+        atol : float, optional
+            Absolute tolerance of every state, in its own unit. By default each state's follows its size.
+        max_step : float or str, optional
+            The longest step, in s.
+
+        Returns
+        -------
+        Run
+
+        Raises
+        ------
+        InputError
+            If a name or value is wrong.
+        ModelError
+            If the equations or start values have no single solution.
+        SimulationError
+            If the run fails, as when a battery runs empty. Its `result` holds the run until then.
+        """
         settings = Settings(method, rtol, atol, max_step, record, summaries, energy)
         return Run(self._engine(settings, parameters, initial, (), settings.record != (), stepped=True))
 
     def steady_state(
         self, *, hold: Sequence[str] = (), parameters: Values = None, initial: Values = None
     ) -> dict[str, float]:
-        """Every variable at rest, with inputs as at time 0. States in `hold` keep their start values."""
+        """Find the state of rest, with inputs as at time 0.
+
+        Parameters
+        ----------
+        hold : list of str
+            States that keep their start values, such as a battery's state of charge under load.
+        parameters, initial : mapping, optional
+            As for `simulate`.
+
+        Returns
+        -------
+        dict of str to float
+            Every variable, in its declared unit.
+
+        Raises
+        ------
+        InputError
+            If a name or value is wrong.
+        ModelError
+            If nothing comes to rest.
+        SimulationError
+            If the rest breaks a limit.
+        """
         from tellegen.solver.steady import steady_state
 
         return steady_state(self._at_start(parameters, initial), hold)
@@ -151,7 +266,29 @@ class Model:
         parameters: Values = None,
         initial: Values = None,
     ) -> StateSpace:
-        """State-space matrices at the start values, with switches and modes as they are there."""
+        """State-space matrices at the start values, with switches and modes as they are there.
+
+        Parameters
+        ----------
+        inputs : list of str
+            Inputs or parameters that are numbers or profiles.
+        outputs : list of str
+            Variables.
+        parameters, initial : mapping, optional
+            As for `simulate`.
+
+        Returns
+        -------
+        StateSpace
+            In the declared units.
+
+        Raises
+        ------
+        InputError
+            If a name is wrong, or cannot be an input.
+        ModelError
+            If the equations have no finite slope there.
+        """
         from tellegen.solver.analysis import linearise
 
         return linearise(self._at_start(parameters, initial), inputs, outputs)

@@ -73,13 +73,13 @@ def _come_to_rest(engine: Engine, moves: Any) -> Any:
         worst = int(np.argmax(np.abs(step) / sizes))
         run.values[states] = values[states] + step
         engine.load_states()
-        sound = engine.library.relax(run.address)
+        sound = engine.library.relax(run)
         # A change of mode is closed in on, or a clutch would lock with its slip far from zero.
         switched = (run.values[discrete] != values[discrete]).any()
         if not sound or switched and (np.abs(step) > 1e-3 * _STILL * largest).any():
             run.values[:] = values
             engine.load_states()
-            engine.library.relax(run.address)
+            engine.library.relax(run)
             length /= 7
         elif length >= _LONGEST_STEP / 1e3 and abs(step[worst]) <= _STILL * sizes[worst]:
             return largest
@@ -96,16 +96,15 @@ def steady_state(engine: Engine, hold: Sequence[str]) -> dict[str, float]:
     moves = _moving(engine, hold)
     largest = _come_to_rest(engine, moves) if moves.any() else None
     # Limits are read and clocks tick, but nothing is a jump: no time has passed along the way here.
-    engine.run.was_true[engine.program.plan.clock_clauses] = 1
-    if engine.library.resume(engine.run.address, True, True) == FAILED:
+    engine.run.clauses.was_true[engine.program.plan.clock_clauses] = 1
+    if engine.library.resume(engine.run, True, True) == FAILED:
         raise SimulationError(f"The steady state breaks a limit. {failures.describe(engine)}")
     values, flat, find = engine.observed(), engine.flat, engine.structure.aliases.find
-    if largest is not None and engine.run.fired_count:
+    if largest is not None and engine.run.clauses.fired_count:
         drift = np.abs(_step(engine, values, moves, _LONGEST_STEP / 1e3)[0]) / largest
         if drift.max() > 1e3 * _STILL:
-            parts = (
-                flat.clauses[clause].origin.part for clause in engine.run.fired[: engine.run.fired_count]
-            )
+            fired = engine.run.clauses.fired[: engine.run.clauses.fired_count]
+            parts = (flat.clauses[clause].origin.part for clause in fired)
             raise ModelError(
                 f"No steady state can be found, since a clock or an event of {listing(dict.fromkeys(parts))} sets "
                 f"{engine.state_names[int(drift.argmax())]} moving again. Simulate until it settles."

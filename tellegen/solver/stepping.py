@@ -10,12 +10,18 @@ from tellegen.model.declarations import Input
 from tellegen.model.units import positive
 from tellegen.solver.integrate.engine import Engine
 from tellegen.solver.integrate.overrides import expand
-from tellegen.solver.result import Result
+from tellegen.solver.results import Result
 from tellegen.solver.runtime.schedule import NEVER
 
 
 class Run:
-    """A simulation in progress. `run["cell.soc"]` is a variable's present value, and `run.t` the time."""
+    """A simulation in progress. `run["cell.soc"]` is a variable's present value, and `run.t` the time.
+
+    Parameters
+    ----------
+    engine : object
+        Supplied by `Model.start`, which is how to make one.
+    """
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -26,6 +32,7 @@ class Run:
 
     @property
     def t(self) -> float:
+        """The present time, in s."""
         return self._engine.time
 
     @property
@@ -48,7 +55,27 @@ class Run:
         return float(self._values[signed] if signed >= 0 else 0.0 - self._values[-signed])
 
     def step(self, dt: Any, inputs: Mapping[str, Any] | None = None) -> Self:
-        """Set inputs, which then keep their values, and advance by `dt` seconds."""
+        """Set inputs, and advance.
+
+        Parameters
+        ----------
+        dt : float or str
+            How far, in s or with a unit.
+        inputs : mapping, optional
+            A number for each named input, which it then keeps.
+
+        Returns
+        -------
+        Run
+            This run.
+
+        Raises
+        ------
+        InputError
+            If a name is not that of a free input, or a value is wrong.
+        SimulationError
+            If the run fails, or has ended.
+        """
         engine, length = self._engine, positive(dt, "s", "dt") + self._carry
         if engine.ended or engine.stop_reason:
             cause = f"on '{engine.stop_reason}'" if engine.stop_reason else "with an error"
@@ -60,7 +87,7 @@ class Run:
             if slot in engine.flat.profiles:
                 first = engine.flat.profiles[slot][1]
                 engine.run.values[first : first + 2] = value, 0.0
-                engine.run.profile_next[list(engine.flat.profiles).index(slot)] = NEVER
+                engine.run.timers.profile_next[list(engine.flat.profiles).index(slot)] = NEVER
             else:
                 engine.run.values[slot] = value
         target = self.t + length

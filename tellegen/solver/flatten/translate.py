@@ -358,10 +358,3 @@ class Translator:
         elif ("limit", excess) not in self._flags:
             self._flags["limit", excess] = self._greater(excess, ZERO, message)
             self.clauses.append(LocalClause("limit", self._flags["limit", excess], message))
-
-
-def plain(term: Any, symbol: Any) -> Node:
-    """A formula in one symbol as a node over argument 0, without events."""
-    translator = Translator()
-    translator._done[symbol, LIVE] = translator.local("time")
-    return translator.translate(term, LIVE)

@@ -10,7 +10,7 @@ from tellegen.model.declarations import Input, Variable
 from tellegen.solver.flatten.flat import PARAMETER
 from tellegen.solver.integrate.overrides import expand, is_hidden
 from tellegen.solver.reduce.reduction import Structure
-from tellegen.solver.result import Entry
+from tellegen.solver.results import Entry
 
 
 class Columns:

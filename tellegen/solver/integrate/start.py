@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from tellegen.solver.calculus import partial
 from tellegen.solver.expressions import evaluate
 from tellegen.solver.flatten.flat import DISCRETE, UNKNOWN
 from tellegen.solver.integrate import failures
+from tellegen.solver.integrate.workspace import Workspace
 from tellegen.solver.runtime.records import COLD
-
-if TYPE_CHECKING:
-    from tellegen.solver.integrate.engine import Engine
 
 # Start values that agree this closely do not conflict, so that they can be written with a few digits.
 _AGREEMENT = 1e-6
@@ -24,14 +22,14 @@ _AGREEMENT = 1e-6
 _INSISTENCE, _DECLARED = 1e7, 1e5
 
 
-def _overruled(engine: Engine, of_run: dict[int, float]) -> set[int]:
+def _overruled(workspace: Workspace, of_run: dict[int, float]) -> set[int]:
     """The states that a part was given, if this run sets something of the part that is no state."""
     find, states, owner = (
-        engine.structure.aliases.find,
-        engine.program.state_numbers,
-        engine.compiled.names.owner,
+        workspace.structure.aliases.find,
+        workspace.program.state_numbers,
+        workspace.compiled.names.owner,
     )
-    flat = engine.flat
+    flat = workspace.flat
     parts = [
         owner(slot)[0] for slot in of_run if flat.kinds[slot] == UNKNOWN and abs(find(slot)) not in states
     ]
@@ -39,11 +37,11 @@ def _overruled(engine: Engine, of_run: dict[int, float]) -> set[int]:
     return {slot for slot in built - of_run.keys() if abs(find(slot)) in states}
 
 
-def solve_start(engine: Engine, of_run: dict[int, float]) -> None:
+def solve_start(workspace: Workspace, of_run: dict[int, float]) -> None:
     """Given values hold. Other states keep their defaults, or move as little as the given values allow."""
-    flat, find, values = engine.flat, engine.structure.aliases.find, engine.run.values
+    flat, find, values = workspace.flat, workspace.structure.aliases.find, workspace.run.values
     starts, givers = flat.starts | of_run, dict[int, int]()
-    for slot in _overruled(engine, of_run):
+    for slot in _overruled(workspace, of_run):
         values[abs(find(slot))] = starts.pop(slot) * (-1 if find(slot) < 0 else 1)
     for slot, value in starts.items():
         signed = find(slot)
@@ -51,25 +49,25 @@ def solve_start(engine: Engine, of_run: dict[int, float]) -> None:
         if flat.kinds[root] != UNKNOWN and flat.kinds[slot] != DISCRETE:
             continue
         if root in givers and not math.isclose(values[root], value, rel_tol=_AGREEMENT, abs_tol=1e-12):
-            raise _conflict(engine, starts, [givers[root], slot])
+            raise _conflict(workspace, starts, [givers[root], slot])
         givers[root], values[root] = slot, value
-    if engine.structure.selection.shifts:
-        dummies = engine.structure.selection.revise(engine.program.reduction.dummies, values)
-        engine.install(engine.compiled.program(dummies), values)
-    engine.load_states()
-    states = engine.program.state_numbers
+    if workspace.structure.selection.shifts:
+        dummies = workspace.structure.selection.revise(workspace.program.reduction.dummies, values)
+        workspace.install(workspace.compiled.program(dummies), values)
+    workspace.load_states()
+    states = workspace.program.state_numbers
     hard = [slot for slot in starts if flat.kinds[slot] != DISCRETE and abs(find(slot)) not in states]
-    soft = {abs(find(slot)) for slot in engine.program.continuous} - givers.keys()
+    soft = {abs(find(slot)) for slot in workspace.program.continuous} - givers.keys()
     if hard or soft:
         _Search(
-            engine, starts, hard, sorted(slot for slot in soft if flat.kinds[slot] == UNKNOWN), givers
+            workspace, starts, hard, sorted(slot for slot in soft if flat.kinds[slot] == UNKNOWN), givers
         ).solve()
 
 
 def _conflict(
-    engine: Engine, starts: dict[int, float], slots: list[int], instead: float = math.nan
+    workspace: Workspace, starts: dict[int, float], slots: list[int], instead: float = math.nan
 ) -> ModelError:
-    stated = listing(f"{engine.flat.labels[slot]} = {starts[slot]:g}" for slot in slots)
+    stated = listing(f"{workspace.flat.labels[slot]} = {starts[slot]:g}" for slot in slots)
     if len(slots) > 1:
         return ModelError(f"The start values {stated} conflict: the equations tie them together. Remove one.")
     return ModelError(f"The start value {stated} cannot be met: the equations give {instead:g}. Remove it.")
@@ -80,37 +78,37 @@ class _Search:
 
     def __init__(
         self,
-        engine: Engine,
+        workspace: Workspace,
         starts: dict[int, float],
         hard: list[int],
         soft: list[int],
         givers: dict[int, int],
     ) -> None:
-        self.engine, self.starts, self.hard, self.givers = engine, starts, hard, givers
-        signed = [engine.structure.aliases.find(slot) for slot in hard]
+        self.workspace, self.starts, self.hard, self.givers = workspace, starts, hard, givers
+        signed = [workspace.structure.aliases.find(slot) for slot in hard]
         self.slots = [*map(abs, signed), *soft]
         self.signs = np.where(np.array(signed) < 0, -1.0, 1.0)
         wanted = self.signs * [starts[slot] for slot in hard]
-        self.targets = np.array([*wanted, *(engine.structure.values[slot] for slot in soft)])
-        self.states = engine.program.reduction.states
-        self.discrete = engine.compiled.discrete_slots
-        self.modes = engine.run.values[self.discrete]
+        self.targets = np.array([*wanted, *(workspace.structure.values[slot] for slot in soft)])
+        self.states = workspace.program.reduction.states
+        self.discrete = workspace.compiled.discrete_slots
+        self.modes = workspace.run.values[self.discrete]
 
     def misses(self, states: Any) -> Any:
         """How far each wanted value is off at these states, or None if the equations have no solution there."""
-        engine, run = self.engine, self.engine.run
+        workspace, run = self.workspace, self.workspace.run
         run.values[self.discrete], run.values[self.states] = self.modes, states
-        engine.load_states()
-        if not (engine.library.relax(run.address) and engine.library.observe_all(run.address)):
+        workspace.load_states()
+        if not (workspace.library.relax(run) and workspace.library.observe_all(run)):
             return None
         return self.targets - run.values[self.slots]
 
     def solve(self) -> None:
-        engine, count = self.engine, len(self.hard)
-        defaults = states = engine.run.values[self.states]
+        workspace, count = self.workspace, len(self.hard)
+        defaults = states = workspace.run.values[self.states]
         misses = self.misses(states)
         if misses is None and count:
-            raise SimulationError(failures.describe(engine))
+            raise SimulationError(failures.describe(workspace))
         if misses is not None and (np.abs(misses) > 1e-12 * np.abs(self.targets)).any():
             for _ in range(50):
                 slopes = self.sensitivities()
@@ -124,13 +122,13 @@ class _Search:
                     break
                 states, misses = states + share * step, trial
             self.check(slopes, misses[:count], states)
-        engine.run.values[self.discrete], engine.run.values[self.states] = self.modes, states
-        engine.load_states()
-        engine.run.start_mode = COLD
+        workspace.run.values[self.discrete], workspace.run.values[self.states] = self.modes, states
+        workspace.load_states()
+        workspace.run.start_mode = COLD
 
     def sensitivities(self) -> Any:
         """The derivative of each wanted value by each state."""
-        run, linearised = self.engine.run, self.engine.program.full_jacobian
+        run, linearised = self.workspace.run, self.workspace.program.full_jacobian
         entries = linearised.entries(run.values, run.data)
         shaken = entries * (1 + 1e-12 * np.random.default_rng(0).normal(size=entries.size))
         slopes, check = np.zeros((2, len(self.slots), len(self.states)))
@@ -178,13 +176,13 @@ class _Search:
 
     def released(self, slopes: Any, free: list[int]) -> list[int]:
         """For a value given on a part, the part's first state gives way: a cell's voltage sets its charge."""
-        engine, released = self.engine, []
+        workspace, released = self.workspace, []
         columns = {self.states[number]: column for column, number in enumerate(free)}
         for row, slot in enumerate(self.hard):
-            instance, _ = engine.compiled.names.owner(slot)
+            instance, _ = workspace.compiled.names.owner(slot)
             for name, _ in instance.part._variables():
                 column = columns.get(
-                    abs(engine.structure.aliases.find(engine.flat.names[instance.prefix + name]))
+                    abs(workspace.structure.aliases.find(workspace.flat.names[instance.prefix + name]))
                 )
                 if column is not None and slopes[row, column] and column not in released:
                     released.append(column)
@@ -193,18 +191,18 @@ class _Search:
 
     def weights(self, slots: list[int]) -> Any:
         """Roots of the capacitances and inertias, with which the nearest start conserves charge and momentum."""
-        engine, found = self.engine, dict.fromkeys(slots, 0.0)
-        for account in engine.flat.accounts:
+        workspace, found = self.workspace, dict.fromkeys(slots, 0.0)
+        for account in workspace.flat.accounts:
             if "stored" in account.terms:
-                node, used = engine.structure.aliases.term(account.terms["stored"])
+                node, used = workspace.structure.aliases.term(account.terms["stored"])
                 for index, slot in enumerate(used):
                     if slot in found:
                         found[slot] += evaluate(
-                            (partial(partial(node, index), index), used), engine.run.values
+                            (partial(partial(node, index), index), used), workspace.run.values
                         )
         masses = np.array([found[slot] for slot in slots])
         # A start value that a part declares says more than the zero that stands in for none.
-        declared = np.array([slot in engine.structure.declared_starts for slot in slots])
+        declared = np.array([slot in workspace.structure.declared_starts for slot in slots])
         return np.sqrt(np.where(masses > 0, masses, 1.0)) * np.where(declared, _DECLARED, 1.0)
 
     def check(self, slopes: Any, misses: Any, states: Any) -> None:
@@ -219,4 +217,4 @@ class _Search:
             reached = (self.targets - np.pad(misses, (0, len(self.targets) - count)))[wrong[0]] * self.signs[
                 wrong[0]
             ]
-            raise _conflict(self.engine, self.starts, slots, reached)
+            raise _conflict(self.workspace, self.starts, slots, reached)

@@ -68,7 +68,11 @@ class Kernel:
         self.address = self._code.address("kernel")
 
     def run(self, routine: int, values: Any, data: Any, out: Any) -> None:
-        _SIGNATURE(self.address)(routine, *(array.ctypes.data for array in (values, data, self.index, out)))
+        self(routine, values, data, self.index, out)
+
+    def __call__(self, routine: int, *arrays: Any) -> None:
+        """As the runtime calls it: with the values, the data, the index and the array to write to."""
+        _SIGNATURE(self.address)(int(routine), *(array.ctypes.data for array in arrays))
 
 
 def _tabulate(routines: Sequence[Routine], straight: set[int], separate: bool) -> tuple[Any, list[Node]]:

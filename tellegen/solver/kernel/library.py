@@ -7,9 +7,13 @@ import hashlib
 import os
 import sys
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from tellegen._atomic import replacing
 from tellegen.errors import InputError
@@ -33,32 +37,44 @@ _ENTRIES = (
     external.check_interpolant,
 )
 _lock = threading.Lock()
-_loaded: list[Library] = []
 
 
 class Library:
-    """The runtime's entry points as attributes. Calls release the GIL."""
+    """The runtime's entry points as attributes."""
 
-    def __init__(self, code: bytes) -> None:
-        self._code = machine.Loaded(code)
-        kinds: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double}
-        for entry in _ENTRIES:
-            *arguments, _ = (kinds.get(kind, ctypes.c_void_p) for kind in entry.__annotations__.values())
-            setattr(
-                self,
-                entry.__name__,
-                ctypes.CFUNCTYPE(ctypes.c_int64, *arguments)(self._code.address(entry.__name__)),
-            )
+    def __init__(self, entries: Mapping[str, Callable[..., int]]) -> None:
+        vars(self).update(entries)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name)
 
 
 def library() -> Library:
+    """In machine code, or with `TELLEGEN_RUNTIME=python` as plain Python, which a debugger can step through."""
+    mode = os.environ.get("TELLEGEN_RUNTIME") or "compiled"
+    if mode not in _MODES:
+        raise InputError(f"TELLEGEN_RUNTIME is {mode!r}. Set it to 'python' or 'compiled', or unset it.")
     with _lock:
-        if not _loaded:
-            _loaded.append(Library(_object_code()))
-    return _loaded[0]
+        return _MODES[mode]()
+
+
+@cache
+def _compiled() -> Library:
+    """Its calls release the GIL."""
+    code = machine.Loaded(_object_code())
+    kinds: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double}
+    entries: dict[str, Any] = {"code": code}
+    for entry in _ENTRIES:
+        *arguments, _ = (kinds.get(kind, ctypes.c_void_p) for kind in entry.__annotations__.values())
+        entries[entry.__name__] = ctypes.CFUNCTYPE(ctypes.c_int64, *arguments)(code.address(entry.__name__))
+    return Library(entries)
+
+
+def _interpreted() -> Library:
+    return Library({entry.__name__: np.errstate(all="ignore")(entry) for entry in _ENTRIES})
+
+
+_MODES: dict[str, Callable[[], Library]] = {"compiled": _compiled, "python": _interpreted}
 
 
 def _cache_file() -> Path:

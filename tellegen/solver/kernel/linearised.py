@@ -66,12 +66,11 @@ class Linearised:
         """What the runtime needs, for one run."""
         entries = self._constants.copy()
         jacobian = Jacobian(
-            kernel=self._kernel.address, index=self._kernel.index, matrix=self.pattern.matrix(entries),
+            kernel=self._kernel, index=self._kernel.index, matrix=self.pattern.matrix(entries),
             own_entries=self.own_entries, rate_entries=self.rate_entries, rate_columns=self.rate_columns,
             timed=len(self._timed_rows), timed_rows=self._timed_rows, timed_entries=entries[self.pattern.count :],
         )  # fmt: skip
         jacobian.allocate(right=self.pattern.size, solution=self.pattern.size)
-        jacobian.keep(self._kernel)
         return jacobian
 
     def entries(self, values: Any, data: Any) -> Any:

@@ -84,8 +84,8 @@ class Program:
         nominals = [structure.nominals.get(slot, 0.0) for slot in reduction.states]
         self.floors = np.where(nominals, nominals, np.where(self.is_temperature, _KELVIN_FLOOR, _FLOOR))
         self.values = np.array(schedule.values)
-        self._kernel = Kernel(schedule.routines)
-        plan.kernel, plan.index, plan.blocks = self._kernel.address, self._kernel.index, len(self.blocks)
+        plan.kernel = Kernel(schedule.routines)
+        plan.index, plan.blocks = plan.kernel.index, len(self.blocks)
         del self._schedule
 
     def last_stage(self, slots: Any) -> int:

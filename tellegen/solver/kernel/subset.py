@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tellegen.solver.kernel.machine import literal
-from tellegen.solver.kernel.record import Record
+from tellegen.solver.runtime.record import Record
 
 _INTRINSICS = {"abs": "llvm.fabs.f64", "sqrt": "llvm.sqrt.f64", "pow": "llvm.pow.f64"}
 _OPERATORS = {
@@ -194,11 +194,10 @@ class _Function:
                 return self.locals[name]
             case ast.Attribute(owner, name):
                 record = self.value(owner)
-                fields = Record.types[record.kind].fields
-                address = self.emit(
-                    "", f"getelementptr inbounds i64, {record}, i64 {list(fields).index(name)}"
-                )
-                return Place(fields[name], address.text, ", !tbaa !4")
+                holder = Record.types[record.kind]
+                offset = getattr(holder.layout, name).offset
+                address = self.emit("", f"getelementptr inbounds i8, {record}, i64 {offset}")
+                return Place(holder.fields[name], address.text, ", !tbaa !4")
             case ast.Subscript(owner, position):
                 array, index = self.value(owner), self.convert(self.value(position), "int")
                 kind, item, tag = {"Floats": ("float", "double", 5), "Ints": ("i32", "i32", 6)}.get(
@@ -260,6 +259,8 @@ class _Function:
                 return Value(self.value(owner).kind, self.place(ast.Subscript(owner, start)).address)
             case ast.Name() | ast.Attribute() | ast.Subscript():
                 kind, address, tag = self.place(node)
+                if isinstance(node, ast.Attribute) and kind in Record.types and Record.types[kind].inline:
+                    return Value(kind, address)
                 if kind == "i32":
                     return self.emit(
                         "int", f"sext i32 {self.emit('', f'load i32, ptr {address}{tag}').text} to i64"

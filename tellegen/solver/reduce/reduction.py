@@ -95,11 +95,14 @@ class Structure:
             for slot in equation.slots:
                 if slot in own and self._preference.get(slot) == _FLOW:
                     equation = multiplied_out(equation, slot)
-            prepared.append(self._thaw(equation, own))
+            prepared.append(self._unfreeze_switches(equation, own))
         return tear(prepared, unknowns, self._preference)
 
-    def _thaw(self, equation: Equation, unknowns: set[int]) -> Equation:
-        """Let a corner follow the unknown that bends it. Held on one branch, y·|y| = f has no root once f < 0."""
+    def _unfreeze_switches(self, equation: Equation, unknowns: set[int]) -> Equation:
+        """Evaluate a switch inside Newton's method where it depends on an unknown that enters nonlinearly.
+
+        Held on one branch, y·|y| = f has no root once f < 0.
+        """
         node, slots, origin = equation
         if self._guards.keys().isdisjoint(slots):
             return equation

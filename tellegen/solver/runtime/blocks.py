@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tellegen.solver.calculus import TIE_WEIGHT
 from tellegen.solver.flatten.flat import TIE_SLOT
-from tellegen.solver.kernel.record import Floats
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import AFTER_EVENT, COLD, NO_CONVERGENCE, SINGULAR, WARM, Block, Run
 from tellegen.solver.runtime.sparse import factor, solve
 

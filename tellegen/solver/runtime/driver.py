@@ -48,7 +48,8 @@ def begin(run: Run) -> int:
 
 def resume(run: Run, starting: int, changed: int) -> int:
     """Set out for `target` from the present instant, at the start or after Python has had its turn."""
-    run.window_events, run.window_quiet, run.window_start = 0, 0, run.origin
+    switches = run.switches
+    switches.window_events, switches.window_quiet, switches.window_start = 0, 0, run.time.origin
     if starting:
         advance_clocks(run)
     set_horizon(run)
@@ -57,13 +58,14 @@ def resume(run: Run, starting: int, changed: int) -> int:
 
 
 def _carry_out(run: Run, starting: bool) -> int:
-    run.row_ready = 0
+    solution = run.solution
+    run.output.row_ready = 0
     status = settle(run, starting)
-    copy(run.state, run.ahead, run.plan.states)
-    run.jacobian_current = 0
+    copy(solution.state, solution.ahead, run.plan.states)
+    run.stepper.jacobian_current = 0
     if status == FAILED and run.failure != LIMIT_BROKEN:
         return status
-    run.ahead_evaluated = GUARDS
+    solution.ahead_evaluated = GUARDS
     trust_solutions(run)
     failure, culprit = run.failure, run.culprit
     if not (observe(run, 0.0, 0) and record_step(run)) and status != FAILED:
@@ -75,34 +77,39 @@ def _carry_out(run: Run, starting: bool) -> int:
 def _go_on(run: Run, status: int) -> int:
     if status != FAILED and not record_instant(run):
         return FAILED
-    return status if status != GOING else FINISHED if run.origin >= run.target else RESTARTED
+    return status if status != GOING else FINISHED if run.time.origin >= run.time.target else RESTARTED
 
 
 def _arrive(run: Run, crossed: bool) -> int:
     """Make the present instant the origin of time, and carry out what is due here."""
-    if run.polishing:
-        run.ahead_evaluated = 0
-        if evaluate_at(run, run.now, MAIN) and read_rates(run, run.rate):
-            copy(run.trial, run.state, run.plan.states)
-    if run.plan.continuous and evaluate_at(run, run.now, GUARDS):
+    time, solution, stepper, switches = run.time, run.solution, run.stepper, run.switches
+    if solution.polishing:
+        solution.ahead_evaluated = 0
+        if evaluate_at(run, time.now, MAIN) and read_rates(run, solution.rate):
+            copy(solution.trial, solution.state, run.plan.states)
+    if run.plan.continuous and evaluate_at(run, time.now, GUARDS):
         remember(run)
-    elapsed, run.origin = run.now, absolute_time(run, run.now)
-    if run.now != run.reach or run.polishing:
-        copy(run.state, run.ahead, run.plan.states)
-        run.ahead_evaluated = 0
-    run.now, run.reach, run.polishing = 0.0, 0.0, 0
+    elapsed, time.origin = time.now, absolute_time(run, time.now)
+    if time.now != time.reach or solution.polishing:
+        copy(solution.state, solution.ahead, run.plan.states)
+        solution.ahead_evaluated = 0
+    time.now, time.reach, solution.polishing = 0.0, 0.0, 0
     jumped, ticked = advance_profiles(run), advance_clocks(run)
     set_horizon(run)
-    run.jacobian_current = 0
+    stepper.jacobian_current = 0
     if crossed:
-        run.events += 1
-        run.window_events += 1
-    if run.window_events >= WINDOW:
-        share = QUIET_SHARE if run.window_quiet > WINDOW / 4 else WINDOW_SHARE
-        if run.origin - run.window_start < share * run.span:
-            fail(run, CHATTER, run.last_switch)
+        run.work.events += 1
+        switches.window_events += 1
+    if switches.window_events >= WINDOW:
+        share = QUIET_SHARE if switches.window_quiet > WINDOW / 4 else WINDOW_SHARE
+        if time.origin - switches.window_start < share * time.span:
+            fail(run, CHATTER, switches.last_switch)
             return FAILED
-        run.window_events, run.window_quiet, run.window_start = 0, 0, run.origin
+        switches.window_events, switches.window_quiet, switches.window_start = (
+            0,
+            0,
+            time.origin,
+        )
     if not (crossed or jumped or ticked):
         return _go_on(run, GOING)
     status = _carry_out(run, False)
@@ -110,27 +117,30 @@ def _arrive(run: Run, crossed: bool) -> int:
         allow_for_noise(run)
     if crossed and has_reset(run):
         # A state that bounces off its guard can be back within a sliver of the step that was planned.
-        run.step = min(run.step, 1e-6 * max(elapsed, run.step_length))
-        run.scan_step = run.step
+        stepper.step = min(stepper.step, 1e-6 * max(elapsed, solution.step_length))
+        run.scan.scan_step = stepper.step
     return _go_on(run, status)
 
 
 def follow(run: Run) -> int:
     """Go along the last step to its end, or to the first event in it."""
-    while run.now < run.reach:
-        if run.budget <= 0 or not has_room(run):
+    time, tolerances = run.time, run.tolerances
+    while time.now < time.reach:
+        if run.work.budget <= 0 or not has_room(run):
             return PAUSED
         prepare_row(run)
         found = scan(run)
-        if found == BROKEN or not record_until(run, run.scanned):
+        if found == BROKEN or not record_until(run, run.scan.scanned):
             return FAILED
-        run.now = run.scanned
+        time.now = run.scan.scanned
         trust_solutions(run)
-        interpolate(run, run.now, run.state)
+        interpolate(run, time.now, run.solution.state)
         for index in range(run.plan.states):
-            run.floors[index] = max(run.floors[index], run.floor_share * abs(run.state[index]))
-        copy(samples(run, 4), samples(run, 0), run.plan.watched + run.integrands)
-        if found == CROSSED or run.now == run.horizon:
+            tolerances.floors[index] = max(
+                tolerances.floors[index], tolerances.floor_share * abs(run.solution.state[index])
+            )
+        copy(samples(run, 4), samples(run, 0), run.plan.watched + run.totals.integrands)
+        if found == CROSSED or time.now == time.horizon:
             return _arrive(run, found == CROSSED)
     return GOING
 
@@ -138,11 +148,11 @@ def follow(run: Run) -> int:
 def integrate(run: Run) -> int:
     """The native integrator: run until the target, a failure, or Python's turn."""
     while True:
-        pending = run.now < run.reach
+        pending = run.time.now < run.time.reach
         status = follow(run)
         if status > RESTARTED:
             return status
-        if run.budget <= 0 or (run.single_step and pending):
+        if run.work.budget <= 0 or (run.work.single_step and pending):
             return PAUSED
         status = take_step(run)
         if status != GOING:
@@ -156,16 +166,17 @@ def halt(run: Run) -> int:
 
 def observe_all(run: Run) -> bool:
     """Evaluate every variable, and the stored energies, at the present time."""
-    return evaluate_at(run, run.now, OUTPUTS) and run_stage(run, STORED)
+    return evaluate_at(run, run.time.now, OUTPUTS) and run_stage(run, STORED)
 
 
 def salvage(run: Run) -> bool:
     """End the output with the last point that was reached, when a run ends early."""
-    last = run.rows[(run.row_count - 1) * (run.columns + 1)] if run.row_count else -1.0
-    if run.row_count >= run.row_capacity or last >= absolute_time(run, run.now):
+    output = run.output
+    last = output.rows[(output.row_count - 1) * (output.columns + 1)] if output.row_count else -1.0
+    if output.row_count >= output.row_capacity or last >= absolute_time(run, run.time.now):
         return True
-    every_step = run.every_step
-    run.every_step, run.row_ready = 1, 0
+    every_step = output.every_step
+    output.every_step, output.row_ready = 1, 0
     written = record_step(run)
-    run.every_step = every_step
+    output.every_step = every_step
     return written

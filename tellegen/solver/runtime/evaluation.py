@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from tellegen.solver.flatten.flat import TIME_SLOT
-from tellegen.solver.kernel.record import Floats
 from tellegen.solver.runtime.blocks import call, solve_block
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import MAIN, NOT_FINITE, Run
 from tellegen.solver.runtime.shifted import solve_shifted
 
@@ -40,17 +40,17 @@ def run_stages(run: Run, first: int, last: int) -> bool:
 
 
 def absolute_time(run: Run, time: float) -> float:
-    return run.horizon_time if time == run.horizon else run.origin + time
+    return run.time.horizon_time if time == run.time.horizon else run.time.origin + time
 
 
 def load(run: Run, time: float, state: Floats) -> None:
     values, slots = run.values, run.plan.state_slots
     values[TIME_SLOT] = absolute_time(run, time)
     for index in range(run.plan.states):
-        values[slots[index]] = state[index] + run.offsets[index]
-    run.ahead_evaluated = 0
-    run.evaluations += 1
-    run.budget -= 1
+        values[slots[index]] = state[index] + run.solution.offsets[index]
+    run.solution.ahead_evaluated = 0
+    run.work.evaluations += 1
+    run.work.budget -= 1
 
 
 def read_rates(run: Run, rates: Floats) -> bool:
@@ -74,55 +74,59 @@ def copy(source: Floats, target: Floats, count: int) -> None:
 
 def interpolate(run: Run, time: float, state: Floats) -> None:
     """The state at a time within the last step."""
+    solution = run.solution
     count = run.plan.states
-    if time == run.reach:
-        copy(run.ahead, state, count)
+    if time == run.time.reach:
+        copy(solution.ahead, state, count)
         return
-    share = (time - run.centre) / run.scale
-    copy(run.polynomial[run.degree * count :], state, count)
-    for power in range(run.degree - 1, -1, -1):
-        terms = run.polynomial[power * count :]
+    share = (time - solution.centre) / solution.scale
+    copy(solution.polynomial[solution.degree * count :], state, count)
+    for power in range(solution.degree - 1, -1, -1):
+        terms = solution.polynomial[power * count :]
         for index in range(count):
             state[index] = state[index] * share + terms[index]
 
 
 def measure_defect(run: Run, time: float, defect: Floats) -> bool:
     """By how much the rates exceed the polynomial's slope at a time. The state there is left in `trial`."""
+    solution = run.solution
     count = run.plan.states
-    interpolate(run, time, run.trial)
-    if not evaluate(run, time, run.trial, defect):
+    interpolate(run, time, solution.trial)
+    if not evaluate(run, time, solution.trial, defect):
         return False
-    share, weight = (time - run.centre) / run.scale, 1 / run.scale
-    for power in range(1, run.degree + 1):
+    share, weight = (time - solution.centre) / solution.scale, 1 / solution.scale
+    for power in range(1, solution.degree + 1):
         for index in range(count):
-            defect[index] -= power * weight * run.polynomial[power * count + index]
+            defect[index] -= power * weight * solution.polynomial[power * count + index]
         weight *= share
     return True
 
 
 def evaluate_at(run: Run, time: float, stage: int) -> bool:
     """Evaluate up to a stage at a time within the last step."""
-    if time != run.reach or not run.ahead_evaluated:
-        if run.polishing and measure_defect(run, time, run.stages):
+    solution, stepper = run.solution, run.stepper
+    if time != run.time.reach or not solution.ahead_evaluated:
+        if solution.polishing and measure_defect(run, time, stepper.stages):
             # A blocking diode turns a nanoampere of error into a volt. A Newton step puts such states right.
-            solve_shifted(run, run.stages, 0.0)
+            solve_shifted(run, stepper.stages, 0.0)
             for index in range(run.plan.states):
-                run.trial[index] += run.stages[index]
+                solution.trial[index] += stepper.stages[index]
         else:
-            interpolate(run, time, run.trial)
-        load(run, time, run.trial)
+            interpolate(run, time, solution.trial)
+        load(run, time, solution.trial)
         if not run_stage(run, MAIN):
             return False
-        run.ahead_evaluated = MAIN if time == run.reach else 0
-    done = max(run.ahead_evaluated, MAIN)
+        solution.ahead_evaluated = MAIN if time == run.time.reach else 0
+    done = max(solution.ahead_evaluated, MAIN)
     if not run_stages(run, done + 1, stage):
         return False
-    if time == run.reach:
-        run.ahead_evaluated = max(done, stage)
+    if time == run.time.reach:
+        solution.ahead_evaluated = max(done, stage)
     return True
 
 
 def tolerance(run: Run, index: int) -> float:
     """The error allowed in one state over the step from `state` to `ahead`."""
-    size = max(abs(run.state[index]), abs(run.ahead[index])) + run.floors[index]
-    return run.relative_tolerance * size + run.absolute_tolerance
+    tolerances = run.tolerances
+    size = max(abs(run.solution.state[index]), abs(run.solution.ahead[index])) + tolerances.floors[index]
+    return tolerances.relative * size + tolerances.absolute

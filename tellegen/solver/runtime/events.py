@@ -47,25 +47,29 @@ def distance_to_flip(guard: float, side: float, band: float) -> float:
 
 
 def margin(run: Run, switch: int) -> float:
-    run.sides[switch] = 2 * run.values[run.plan.flag_slots[switch]] - 1
-    return distance_to_flip(run.values[run.plan.guard_base + switch], run.sides[switch], run.bands[switch])
+    switches = run.switches
+    switches.sides[switch] = 2 * run.values[run.plan.flag_slots[switch]] - 1
+    return distance_to_flip(
+        run.values[run.plan.guard_base + switch], switches.sides[switch], switches.bands[switch]
+    )
 
 
 def _refresh(run: Run) -> bool:
     for block in range(run.plan.blocks):
         run.blocks[block].stale = 1
-    load(run, run.now, run.state)
+    load(run, run.time.now, run.solution.state)
     sound, failure, culprit = True, 0, 0
     for stage in range(PREPARE, GUARDS + 1):
         if not run_stage(run, stage) and sound:
             sound, failure, culprit = False, run.failure, run.culprit
     if sound:
         run.start_mode = AFTER_EVENT
-    return read_rates(run, run.rate) if sound else fail(run, failure, culprit)
+    return read_rates(run, run.solution.rate) if sound else fail(run, failure, culprit)
 
 
 def _flip_switches(run: Run, only_first: bool) -> bool:
     """Flip the switches that disagree with their guards. True if the equations must be solved again."""
+    switches = run.switches
     plan = run.plan
     changed = False
     for switch in range(plan.switches):
@@ -74,24 +78,25 @@ def _flip_switches(run: Run, only_first: bool) -> bool:
         if distance >= 0 or (changed and only_first and feeds):
             continue
         run.values[plan.flag_slots[switch]] = 1 - run.values[plan.flag_slots[switch]]
-        run.last_switch, run.sides[switch] = switch, -run.sides[switch]
+        switches.last_switch, switches.sides[switch] = switch, -switches.sides[switch]
         changed = changed or feeds != 0
-        run.peaks[switch] = max(run.peaks[switch], run.excursions[switch])
-        quiet = QUIET * (1 + run.peaks[switch])
-        excursion = max(run.excursions[switch], -distance)
-        run.excursions[switch] = 0.0
-        if excursion > max(quiet, 3 * run.bands[switch]):
-            run.quiet_flips[switch], run.bands[switch] = 0, 0.0
+        switches.peaks[switch] = max(switches.peaks[switch], switches.excursions[switch])
+        quiet = QUIET * (1 + switches.peaks[switch])
+        excursion = max(switches.excursions[switch], -distance)
+        switches.excursions[switch] = 0.0
+        if excursion > max(quiet, 3 * switches.bands[switch]):
+            switches.quiet_flips[switch], switches.bands[switch] = 0, 0.0
             continue
-        run.quiet_flips[switch] += 1
-        run.window_quiet += 1
-        if run.quiet_flips[switch] >= QUIET_BEFORE_BAND:
-            run.bands[switch] = min(4 * max(run.bands[switch], excursion, 1e-16), 4 * quiet)
+        switches.quiet_flips[switch] += 1
+        switches.window_quiet += 1
+        if switches.quiet_flips[switch] >= QUIET_BEFORE_BAND:
+            switches.bands[switch] = min(4 * max(switches.bands[switch], excursion, 1e-16), 4 * quiet)
     return changed
 
 
 def _fire(run: Run, modes: bool, only_first: bool) -> int:
     """Fire the transitions, or else the when clauses, that are due. Returns the last of them, or -1."""
+    clauses = run.clauses
     plan, values = run.plan, run.values
     count = 0
     for clause in range(plan.clauses):
@@ -100,30 +105,31 @@ def _fire(run: Run, modes: bool, only_first: bool) -> int:
         if modes:
             due = kind == TRANSITION and holds and not (only_first and count)
         elif kind == WHEN or kind == CLOCK:
-            due = run.was_true[clause] != 0 if kind == CLOCK else holds and not run.was_true[clause]
-            run.was_true[clause] = holds
+            due = clauses.was_true[clause] != 0 if kind == CLOCK else holds and not clauses.was_true[clause]
+            clauses.was_true[clause] = holds
         if due:
             call(run, plan.clause_routines[clause])
-            run.firing[count] = clause
+            clauses.firing[count] = clause
             count += 1
     # Backwards, so that of two clauses that assign one variable, the one written first wins.
     for position in range(count - 1, -1, -1):
-        _commit(run, run.firing[position])
-    return run.firing[count - 1] if count else -1
+        _commit(run, clauses.firing[position])
+    return clauses.firing[count - 1] if count else -1
 
 
 def _commit(run: Run, clause: int) -> None:
+    clauses = run.clauses
     plan, values = run.plan, run.values
     seen = False
-    for position in range(run.fired_count - 1, max(run.fired_count - 64, -1), -1):
-        seen = seen or run.fired[position] == clause
-    if not seen and run.fired_count < 2 * plan.clauses:
-        run.fired[run.fired_count] = clause
-        run.fired_count += 1
+    for position in range(clauses.fired_count - 1, max(clauses.fired_count - 64, -1), -1):
+        seen = seen or clauses.fired[position] == clause
+    if not seen and clauses.fired_count < 2 * plan.clauses:
+        clauses.fired[clauses.fired_count] = clause
+        clauses.fired_count += 1
     for change in range(plan.change_starts[clause], plan.change_starts[clause + 1]):
         values[plan.change_targets[change]] = values[plan.change_sources[change]]
     for index in range(plan.states if plan.clause_resets[clause] else 0):
-        run.state[index] = values[plan.state_slots[index]] - run.offsets[index]
+        run.solution.state[index] = values[plan.state_slots[index]] - run.solution.offsets[index]
 
 
 def relax(run: Run) -> bool:
@@ -150,13 +156,13 @@ def relax(run: Run) -> bool:
     # Modes that cycle through one without a solution do so because of it.
     if singular >= 0 and transitions > ROUNDS_TOGETHER:
         return fail(run, SINGULAR, singular)
-    return sound and fail(run, CHATTER, run.last_switch if flips > ROUNDS_TOGETHER else -clause - 1)
+    return sound and fail(run, CHATTER, run.switches.last_switch if flips > ROUNDS_TOGETHER else -clause - 1)
 
 
 def remember(run: Run) -> None:
     """Keep the values that an event must not change."""
     for position in range(run.plan.continuous):
-        run.continuous_before[position] = run.values[run.plan.continuous_slots[position]]
+        run.clauses.continuous_before[position] = run.values[run.plan.continuous_slots[position]]
 
 
 def _mode(run: Run, clause: int) -> float:
@@ -166,12 +172,12 @@ def _mode(run: Run, clause: int) -> float:
 def settle(run: Run, starting: bool) -> int:
     """Carry out the event at the present time."""
     plan = run.plan
-    run.fired_count, run.start_mode = 0, max(run.start_mode, AFTER_EVENT)
+    run.clauses.fired_count, run.start_mode = 0, max(run.start_mode, AFTER_EVENT)
     for switch in range(plan.switches):
-        run.flags_before[switch] = run.values[plan.flag_slots[switch]]
+        run.switches.flags_before[switch] = run.values[plan.flag_slots[switch]]
     for clause in range(plan.clauses):
         if plan.change_starts[clause] < plan.change_starts[clause + 1]:
-            run.mode_before[clause] = _mode(run, clause)
+            run.clauses.mode_before[clause] = _mode(run, clause)
     clause = 0
     for _ in range(200 + 2 * plan.clauses):
         if not relax(run):
@@ -199,8 +205,8 @@ def settle(run: Run, starting: bool) -> int:
 def has_reset(run: Run) -> bool:
     """Whether the last event assigned a state."""
     reset = False
-    for position in range(run.fired_count):
-        reset = reset or run.plan.clause_resets[run.fired[position]] != 0
+    for position in range(run.clauses.fired_count):
+        reset = reset or run.plan.clause_resets[run.clauses.fired[position]] != 0
     return reset
 
 
@@ -208,11 +214,13 @@ def _is_orderly(run: Run, starting: bool) -> bool:
     """Whether nothing chatters, and nothing jumped that cannot."""
     plan, reset = run.plan, has_reset(run)
     for switch in range(plan.watched):
-        flipped = run.flags_before[switch] != run.values[plan.flag_slots[switch]]
-        if run.quiet_flips[switch] > (QUIET_BEFORE_ZENO if reset and flipped else QUIET_BEFORE_CHATTER):
+        flipped = run.switches.flags_before[switch] != run.values[plan.flag_slots[switch]]
+        if run.switches.quiet_flips[switch] > (
+            QUIET_BEFORE_ZENO if reset and flipped else QUIET_BEFORE_CHATTER
+        ):
             return fail(run, CHATTER, switch)
     for position in range(0 if starting or reset else plan.continuous):
-        before, after = run.continuous_before[position], run.values[plan.continuous_slots[position]]
+        before, after = run.clauses.continuous_before[position], run.values[plan.continuous_slots[position]]
         if abs(after - before) > 1e-7 * (1 + abs(before)):
             return fail(run, JUMP, position)
     return True
@@ -220,9 +228,10 @@ def _is_orderly(run: Run, starting: bool) -> bool:
 
 def _log(run: Run, code: int) -> None:
     """A code is twice a switch's number plus its new flag, or the complement of a clause's number."""
-    if run.log_count < run.log_capacity:
-        run.log_times[run.log_count], run.log_codes[run.log_count] = run.origin, code
-        run.log_count += 1
+    log = run.log
+    if log.count < log.capacity:
+        log.times[log.count], log.codes[log.count] = run.time.origin, code
+        log.count += 1
 
 
 def _write_log(run: Run, starting: bool) -> None:
@@ -230,19 +239,19 @@ def _write_log(run: Run, starting: bool) -> None:
     plan = run.plan
     for switch in range(0 if starting else plan.switches):
         flag = run.values[plan.flag_slots[switch]]
-        if flag != run.flags_before[switch] and plan.switch_traits[switch] & LOGGED:
+        if flag != run.switches.flags_before[switch] and plan.switch_traits[switch] & LOGGED:
             _log(run, 2 * switch + int(flag))
-    for position in range(run.fired_count):
-        clause = run.fired[position]
-        if plan.clause_logged[clause] and _is_news(run, clause, starting):
+    for position in range(run.clauses.fired_count):
+        clause = run.clauses.fired[position]
+        if plan.clause_logged[clause] and _is_worth_logging(run, clause, starting):
             _log(run, -clause - 1)
 
 
-def _is_news(run: Run, clause: int, starting: bool) -> bool:
+def _is_worth_logging(run: Run, clause: int, starting: bool) -> bool:
     plan, first = run.plan, run.plan.change_starts[clause]
     if first == plan.change_starts[clause + 1]:
         return True
-    changed = _mode(run, clause) != run.mode_before[clause]
+    changed = _mode(run, clause) != run.clauses.mode_before[clause]
     if plan.clause_kinds[clause] == TRANSITION:
         return changed and not starting and _mode(run, clause) == run.values[plan.change_sources[first]]
     # A relay that starts as its condition wants it has not switched.

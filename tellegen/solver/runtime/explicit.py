@@ -12,11 +12,16 @@ NO_STEP = 1e300
 
 def explicit_step(run: Run, end: float) -> float:
     """Step to `end`. Returns the error over its tolerance, and leaves step times eigenvalue in `stiffness`."""
-    count, now, h = run.plan.states, run.now, end - run.now
-    y, trial, ahead, k1 = run.state, run.trial, run.ahead, run.rate
-    k2, k3, k4 = run.stages, run.stages[count:], run.stages[2 * count :]
-    k5, k6, k7 = run.stages[3 * count :], run.stages[4 * count :], run.stages[5 * count :]
-    run.stiffness, run.polishing = 0.0, 0
+    solution, stepper = run.solution, run.stepper
+    count, now, h = run.plan.states, run.time.now, end - run.time.now
+    y, trial, ahead, k1 = solution.state, solution.trial, solution.ahead, solution.rate
+    k2, k3, k4 = stepper.stages, stepper.stages[count:], stepper.stages[2 * count :]
+    k5, k6, k7 = (
+        stepper.stages[3 * count :],
+        stepper.stages[4 * count :],
+        stepper.stages[5 * count :],
+    )
+    stepper.stiffness, solution.polishing = 0.0, 0
     for i in range(count):
         trial[i] = y[i] + h * (1 / 5 * k1[i])
     if not evaluate(run, now + 1 / 5 * h, trial, k2):
@@ -51,7 +56,7 @@ def explicit_step(run: Run, end: float) -> float:
         )
     if not evaluate(run, end, ahead, k7):
         return NO_STEP
-    run.ahead_evaluated = MAIN
+    solution.ahead_evaluated = MAIN
     error, rate_change, state_change = 0.0, 0.0, 1e-300
     for i in range(count):
         weight = 1 / tolerance(run, i)
@@ -60,10 +65,10 @@ def explicit_step(run: Run, end: float) -> float:
         # The last two stages are at one time, so their difference probes the Jacobian.
         rate_change += (k7[i] - k6[i]) * weight * (k7[i] - k6[i]) * weight
         state_change += (ahead[i] - trial[i]) * weight * (ahead[i] - trial[i]) * weight
-    run.stiffness = h * sqrt(rate_change / state_change) if state_change > 1e-16 else 0.0
+    stepper.stiffness = h * sqrt(rate_change / state_change) if state_change > 1e-16 else 0.0
     if error > 1:
         return error
-    terms = run.polynomial
+    terms = solution.polynomial
     for i in range(count):
         # The continuous extension of order 4, from Hairer, Nørsett and Wanner, in powers of the step's share.
         change = ahead[i] - y[i]
@@ -76,5 +81,5 @@ def explicit_step(run: Run, end: float) -> float:
         terms[2 * count + i], terms[3 * count + i] = second + third - first, -second - 2 * third
         terms[4 * count + i] = third
         k1[i] = k7[i]
-    run.degree, run.centre, run.scale = 4, now, h
+    solution.degree, solution.centre, solution.scale = 4, now, h
     return error

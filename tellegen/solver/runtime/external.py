@@ -13,17 +13,17 @@ from tellegen.solver.runtime.tables import allowed_share
 
 def derivatives(run: Run, time: float) -> bool:
     """From the state in `trial`, the rates in `rate`."""
-    return evaluate(run, time, run.trial, run.rate)
+    return evaluate(run, time, run.solution.trial, run.solution.rate)
 
 
 def sparse_jacobian(run: Run, time: float) -> bool:
-    return linearise(run, time, run.trial, run.rate)
+    return linearise(run, time, run.solution.trial, run.solution.rate)
 
 
 def dense_jacobian(run: Run, time: float) -> bool:
     """Fill the record's `dense` array, a column of the Jacobian in each row."""
     jacobian, count = run.jacobian, run.plan.states
-    if not linearise(run, time, run.trial, run.rate) or not factor_shifted(run, 1.0, 0.0):
+    if not linearise(run, time, run.solution.trial, run.solution.rate) or not factor_shifted(run, 1.0, 0.0):
         return False
     for row in range(jacobian.matrix.size):
         jacobian.right[row] = 0.0
@@ -38,12 +38,18 @@ def dense_jacobian(run: Run, time: float) -> bool:
 
 def check_interpolant(run: Run, end: float, centre: float, scale: float, degree: int) -> int:
     """The error, in thousandths of its tolerance, between the ends of a step that is not yet adopted."""
-    run.centre, run.scale, run.degree, run.polishing = centre, scale, degree, 0
-    if not linearise(run, end, run.ahead, run.rate) or not factor_shifted(
-        run, 1 / (GAMMA * (end - run.now)), 1.0
+    time, solution = run.time, run.solution
+    solution.centre, solution.scale, solution.degree, solution.polishing = (
+        centre,
+        scale,
+        degree,
+        0,
+    )
+    if not linearise(run, end, solution.ahead, solution.rate) or not factor_shifted(
+        run, 1 / (GAMMA * (end - time.now)), 1.0
     ):
         return 0
-    return int(1000 * min(interpolation_error(run, run.now + 0.4 * (end - run.now)), 1e6))
+    return int(1000 * min(interpolation_error(run, time.now + 0.4 * (end - time.now)), 1e6))
 
 
 def overreach(run: Run) -> int:
@@ -54,7 +60,8 @@ def overreach(run: Run) -> int:
 
 def adopt(run: Run, end: float, centre: float, scale: float, degree: int) -> int:
     """Follow a step whose polynomial and last state have been filled in."""
-    run.centre, run.scale, run.degree = centre, scale, degree
-    run.reach, run.step_length, run.ahead_evaluated = end, end - run.now, 0
-    run.steps += 1
+    solution = run.solution
+    solution.centre, solution.scale, solution.degree = centre, scale, degree
+    run.time.reach, solution.step_length, solution.ahead_evaluated = end, end - run.time.now, 0
+    run.work.steps += 1
     return follow(run)

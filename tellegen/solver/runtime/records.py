@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats, Ints, Record, Routine
+from tellegen.solver.runtime.record import Floats, Ints, Record, Routine
 
 # The stages of an evaluation. Each of the first five needs those before it.
 PREPARE, MAIN, GUARDS, OUTPUTS, POWERS, STORED, CONDITIONS = range(7)
@@ -147,18 +147,9 @@ class Jacobian(Record):
     dense: Floats
 
 
-class Run(Record):
-    plan: Plan
-    blocks: list[Block]
-    jacobian: Jacobian
-    has_jacobian: int
-    values: Floats
-    data: Floats
-    start_mode: int
-    # The flow at which a load without a solution is left, for its switches to see.
-    probe: float
-    failure: int
-    culprit: int
+class Work(Record, inline=True):
+    """What has been done, and how much may be before Python has its turn."""
+
     # Work left before control returns to Python, which can then see Ctrl-C and show progress.
     budget: int
     single_step: int
@@ -169,14 +160,23 @@ class Run(Record):
     jacobians: int
     events: int
 
-    # Times are measured from `origin`, the last event, so that fast transients late in a run are resolved.
+
+class Time(Record, inline=True):
+    """Times are measured from `origin`, the last event, so that fast transients late in a run are resolved."""
+
     origin: float
     now: float
+    # The end of the last step, and the next time at which the integrator must stop.
     reach: float
     horizon: float
     horizon_time: float
     target: float
     span: float
+
+
+class Solution(Record, inline=True):
+    """The states now and at the end of the last step, and the polynomial between."""
+
     # States are measured from `offsets`, so that a temperature's error is relative to its change.
     state: Floats
     offsets: Floats
@@ -192,15 +192,22 @@ class Run(Record):
     polynomial: Floats
     polishing: int
 
-    relative_tolerance: float
-    absolute_tolerance: float
+
+class Tolerances(Record, inline=True):
+    relative: float
+    absolute: float
     # A state's error is held against its value plus its floor, which is this share of the largest it has been.
     floors: Floats
     floor_share: float
+    longest_step: float
+
+
+class Stepper(Record, inline=True):
+    """The native integrator: its step-size control, and its choice between its two methods."""
+
     step: float
     last_step: float
     just_rejected: int
-    longest_step: float
     stages: Floats
     stiff: int
     stiffness: float
@@ -210,19 +217,33 @@ class Run(Record):
     locked_mode: int
     jacobian_current: int
 
+
+class TimeEvents(Record, inline=True):
+    """Where each profile and clock has got to."""
+
     profile_offsets: Ints
     profile_cursors: Ints
     profile_laps: Floats
     profile_next: Floats
     clock_counts: Floats
     clock_next: Floats
+
+
+class Clauses(Record, inline=True):
+    """What fires at an event, and the values from before it."""
+
     was_true: Ints
     firing: Ints
     fired: Ints
     fired_count: int
     mode_before: Floats
-    flags_before: Floats
     continuous_before: Floats
+
+
+class Switches(Record, inline=True):
+    """Each switch's side of its guard, and the history that tells rounding noise and chatter from crossings."""
+
+    flags_before: Floats
     sides: Floats
     bands: Floats
     # How far past zero a guard must be found, where rounding made an earlier crossing vanish at the event.
@@ -234,16 +255,20 @@ class Run(Record):
     window_events: int
     window_quiet: int
     window_start: float
-    log_count: int
-    log_capacity: int
-    log_times: Floats
-    log_codes: Ints
 
-    # Channels are the watched guards, then the integrands: powers first, then summarised variables.
-    integrands: int
-    powers: int
-    integrand_slots: Ints
-    integrand_stage: int
+
+class Log(Record, inline=True):
+    """The events that Python has not yet collected."""
+
+    count: int
+    capacity: int
+    times: Floats
+    codes: Ints
+
+
+class Scan(Record, inline=True):
+    """Sampling within a step. Its channels are the watched guards, and then the integrands."""
+
     samples: Floats
     noise: Floats
     guards_far: int
@@ -253,11 +278,24 @@ class Run(Record):
     rough_in_a_row: int
     scan_step: float
     scanned: float
+
+
+class Totals(Record, inline=True):
+    """Integrals and extremes over the run: of the powers first, and then of the summarised variables."""
+
+    integrands: int
+    powers: int
+    integrand_slots: Ints
+    integrand_stage: int
     integrals: Floats
     magnitudes: Floats
     squares: Floats
     minima: Floats
     maxima: Floats
+
+
+class Output(Record, inline=True):
+    """The rows of the result."""
 
     columns: int
     column_slots: Ints
@@ -265,9 +303,9 @@ class Run(Record):
     # Whether every column is a state, so that a row needs no evaluation.
     plain_columns: int
     every_step: int
-    output_times: Floats
-    output_count: int
-    output_next: int
+    times: Floats
+    count: int
+    next: int
     rows: Floats
     row_count: int
     row_capacity: int
@@ -275,3 +313,32 @@ class Run(Record):
     row_ready: int
     # Set if the run failed before the point up to which its integrals were taken.
     overrun: int
+
+
+class Run(Record):
+    """One run: its model's values, and a record for each concern."""
+
+    plan: Plan
+    blocks: list[Block]
+    jacobian: Jacobian
+    has_jacobian: int
+    values: Floats
+    data: Floats
+    start_mode: int
+    # The flow at which a load without a solution is left, for its switches to see.
+    probe: float
+    failure: int
+    culprit: int
+
+    work: Work
+    time: Time
+    solution: Solution
+    tolerances: Tolerances
+    stepper: Stepper
+    timers: TimeEvents
+    clauses: Clauses
+    switches: Switches
+    log: Log
+    scan: Scan
+    totals: Totals
+    output: Output

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats
 from tellegen.solver.runtime.evaluation import copy, evaluate_at, fail, interpolate, load, run_stage
 from tellegen.solver.runtime.events import distance_to_flip, margin
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import GUARDS, NOT_FINITE, Run
 
 # Rows 0 to 4 of the samples are an interval's Lobatto points; the others are the ends of a bracket and a probe.
@@ -13,7 +13,7 @@ INNER = 0.1726731646460114
 
 
 def samples(run: Run, row: int) -> Floats:
-    return run.samples[row * (run.plan.watched + run.integrands) :]
+    return run.scan.samples[row * (run.plan.watched + run.totals.integrands) :]
 
 
 def node(row: int) -> float:
@@ -22,24 +22,29 @@ def node(row: int) -> float:
 
 def observe(run: Run, time: float, row: int) -> bool:
     """Fill a row of samples. A search for a root needs the guards alone."""
-    integrands = run.integrands if row < LOW else 0
-    if run.plan.guards_stand_alone and not integrands and row != 4 and not run.polishing:
-        interpolate(run, time, run.trial)
-        load(run, time, run.trial)
+    solution, switches, totals = run.solution, run.switches, run.totals
+    integrands = totals.integrands if row < LOW else 0
+    if run.plan.guards_stand_alone and not integrands and row != 4 and not solution.polishing:
+        interpolate(run, time, solution.trial)
+        load(run, time, solution.trial)
         run_stage(run, GUARDS)
-    elif not evaluate_at(run, time, max(run.integrand_stage, GUARDS) if integrands else GUARDS):
+    elif not evaluate_at(run, time, max(totals.integrand_stage, GUARDS) if integrands else GUARDS):
         return False
     channels, watched = samples(run, row), run.plan.watched
-    guards, overshoots, excursions = run.values[run.plan.guard_base :], run.overshoots, run.excursions
-    sides, bands = run.sides, run.bands
+    guards, overshoots, excursions = (
+        run.values[run.plan.guard_base :],
+        switches.overshoots,
+        switches.excursions,
+    )
+    sides, bands = switches.sides, switches.bands
     for switch in range(watched):
         distance = distance_to_flip(guards[switch], sides[switch], bands[switch])
         channels[switch] = distance + overshoots[switch]
         excursions[switch] = max(excursions[switch], distance)
     for integrand in range(integrands):
-        value = run.values[run.integrand_slots[integrand]]
+        value = run.values[totals.integrand_slots[integrand]]
         if not abs(value) < 1e300:
-            return fail(run, NOT_FINITE, run.integrand_slots[integrand])
+            return fail(run, NOT_FINITE, totals.integrand_slots[integrand])
         channels[watched + integrand] = value
     return True
 
@@ -55,14 +60,15 @@ def is_crossed(run: Run, row: int) -> bool:
 
 def allow_for_noise(run: Run) -> None:
     """After an event at a crossing: where the guard turned out not to have crossed, look further next time."""
+    switches = run.switches
     for switch in range(run.plan.watched):
-        if run.flags_before[switch] != run.values[run.plan.flag_slots[switch]]:
-            run.overshoots[switch] = 0.0
-        elif samples(run, HIGH)[switch] < 0 and run.fired_count == 0:
-            noise = max(margin(run, switch), -samples(run, HIGH)[switch], run.overshoots[switch])
-            if noise < 1e-7 * (1 + max(run.peaks[switch], run.excursions[switch])):
-                samples(run, 0)[switch] += 4 * noise - run.overshoots[switch]
-                run.overshoots[switch] = 4 * noise
+        if switches.flags_before[switch] != run.values[run.plan.flag_slots[switch]]:
+            switches.overshoots[switch] = 0.0
+        elif samples(run, HIGH)[switch] < 0 and run.clauses.fired_count == 0:
+            noise = max(margin(run, switch), -samples(run, HIGH)[switch], switches.overshoots[switch])
+            if noise < 1e-7 * (1 + max(switches.peaks[switch], switches.excursions[switch])):
+                samples(run, 0)[switch] += 4 * noise - switches.overshoots[switch]
+                switches.overshoots[switch] = 4 * noise
 
 
 def _term(run: Run, channel: int, power: int) -> float:
@@ -186,6 +192,6 @@ def _narrow(run: Run, low: float, high: float, at_start: bool) -> float:
             high = probe
         else:
             low, at_start = probe, False
-        if at_start and high - low <= 1e-18 * run.step_length:
+        if at_start and high - low <= 1e-18 * run.solution.step_length:
             break
     return high

@@ -56,32 +56,33 @@ def _departure(run: Run, channel: int) -> float:
 
 def _roughness(run: Run, first: int) -> float:
     """At most 1 if the five samples resolve every channel from the `first` on."""
+    totals = run.totals
     watched, worst = run.plan.watched, 0.0
-    accuracy, largest_power = sqrt(max(run.relative_tolerance, 1e-12)), 0.0
-    for channel in range(watched, watched + run.powers):
+    accuracy, largest_power = sqrt(max(run.tolerances.relative, 1e-12)), 0.0
+    for channel in range(watched, watched + totals.powers):
         largest_power = max(largest_power, abs(samples(run, 2)[channel]), abs(samples(run, 4)[channel]))
-    for channel in range(first, watched + run.integrands):
+    for channel in range(first, watched + totals.integrands):
         error = _departure(run, channel)
         if error == 0:
             continue
         if channel < watched:
             allowed = 0.05 * max(spread(run, channel), nearest(run, channel)) + 1e-10 * (
-                1 + run.peaks[channel]
+                1 + run.switches.peaks[channel]
             )
         else:
             # The rule that integrates is of much higher order than the parabola, hence the root of the tolerance.
-            usual = run.magnitudes[channel - watched] / max(run.origin + run.now, 1e-300)
+            usual = totals.magnitudes[channel - watched] / max(run.time.origin + run.time.now, 1e-300)
             size = (
                 abs(samples(run, 0)[channel]) + abs(samples(run, 2)[channel]) + abs(samples(run, 4)[channel])
             )
-            if channel < watched + run.powers:
+            if channel < watched + totals.powers:
                 allowed = 30 * accuracy * (size + usual) + 1e-6 * largest_power + 1e-12
             else:
                 allowed = 3 * accuracy * (min(size, 10 * spread(run, channel)) + 1e-3 * usual) + 1e-14
-        allowed += run.noise[channel]
+        allowed += run.scan.noise[channel]
         if error > worst * allowed:
             worst = error / allowed
-            run.roughest, run.roughest_error = channel, error
+            run.scan.roughest, run.scan.roughest_error = channel, error
     return worst
 
 
@@ -89,81 +90,85 @@ def _sample(run: Run, left: float, right: float) -> float:
     """Sample an interval. Returns its roughness, 0 if three samples were enough, or -1 if it has no solution."""
     if not observe(run, right, 4):
         return -1.0
-    if run.plan.watched + run.integrands == 0:
+    if run.plan.watched + run.totals.integrands == 0:
         return 0.0
     if not observe(run, (left + right) / 2, 2):
         return -1.0
-    run.guards_far = _is_far(run)
-    if run.integrands == 0 and run.guards_far:
+    run.scan.guards_far = _is_far(run)
+    if run.totals.integrands == 0 and run.scan.guards_far:
         return 0.0
     if not observe(run, left + INNER * (right - left), 1) or not observe(
         run, right - INNER * (right - left), 3
     ):
         return -1.0
-    run.guards_far = run.guards_far and not is_crossed(run, 1) and not is_crossed(run, 3)
-    return max(_roughness(run, run.plan.watched if run.guards_far else 0), 1e-300)
+    run.scan.guards_far = run.scan.guards_far and not is_crossed(run, 1) and not is_crossed(run, 3)
+    return max(_roughness(run, run.plan.watched if run.scan.guards_far else 0), 1e-300)
 
 
 def _note_noise(run: Run) -> None:
-    run.strikes += 1
-    if run.strikes > MOST_STRIKES:
-        run.noise[run.roughest], run.strikes = 4 * run.roughest_error, 0
+    run.scan.strikes += 1
+    if run.scan.strikes > MOST_STRIKES:
+        run.scan.noise[run.scan.roughest], run.scan.strikes = 4 * run.scan.roughest_error, 0
 
 
 def scan(run: Run) -> int:
-    """Examine the next interval of the step, and leave its end in `run.scanned`."""
-    left = run.now
-    width = run.reach - left if run.reach - left <= 1.3 * run.scan_step else run.scan_step
-    shortest, halved = max(1e-7 * run.step_length, 4e-16 * run.reach), False
+    """Examine the next interval of the step, and leave its end in `run.scan.scanned`."""
+    time, solution = run.time, run.solution
+    left = time.now
+    width = time.reach - left if time.reach - left <= 1.3 * run.scan.scan_step else run.scan.scan_step
+    shortest, halved = max(1e-7 * solution.step_length, 4e-16 * time.reach), False
     while True:
-        right = run.reach if width >= run.reach - left else left + width
+        right = time.reach if width >= time.reach - left else left + width
         roughness = _sample(run, left, right)
-        if roughness < 0 and width <= 1e-13 * max(run.origin + right, 1e-6 * run.step_length):
+        if roughness < 0 and width <= 1e-13 * max(time.origin + right, 1e-6 * solution.step_length):
             return BROKEN
         if roughness >= 0 and (roughness <= 1 or width <= shortest):
             break
-        if roughness > 1 and run.roughest_error < (ROUNDING if width > 1e-3 * run.step_length else AMPLIFIED):
+        if roughness > 1 and run.scan.roughest_error < (
+            ROUNDING if width > 1e-3 * solution.step_length else AMPLIFIED
+        ):
             _note_noise(run)
         width, halved = width * 0.47, True
     # What stays rough however closely it is sampled is one jump, or else rounding noise.
-    run.rough_in_a_row = run.rough_in_a_row + 1 if roughness > 1 else 0
-    if run.rough_in_a_row > 2:
+    run.scan.rough_in_a_row = run.scan.rough_in_a_row + 1 if roughness > 1 else 0
+    if run.scan.rough_in_a_row > 2:
         _note_noise(run)
     proposal = max(width * (GROWTH if roughness < 0.03 else 1.2), shortest)
-    run.scan_step = proposal if halved else max(proposal, run.scan_step)
-    run.scanned = right
+    run.scan.scan_step = proposal if halved else max(proposal, run.scan.scan_step)
+    run.scan.scanned = right
     if roughness == 0:
         return CLEAR
-    root = -1.0 if run.guards_far else first_crossing(run, left, right)
+    root = -1.0 if run.scan.guards_far else first_crossing(run, left, right)
     if root >= 0:
-        run.scanned = root
-        for row in range(1, 5 if run.integrands else 0):
+        run.scan.scanned = root
+        for row in range(1, 5 if run.totals.integrands else 0):
             if not observe(run, root if row == 4 else left + node(row) * (root - left), row):
                 return BROKEN
-    _accumulate(run, run.scanned - left)
+    _accumulate(run, run.scan.scanned - left)
     return CLEAR if root < 0 else CROSSED
 
 
 def _accumulate(run: Run, width: float) -> None:
     """Add an interval to the integrals, by Lobatto's five-point rule, and to the extremes."""
+    totals = run.totals
     watched = run.plan.watched
     for row in range(5):
         weight = width * (1 / 20 if row == 0 or row == 4 else 16 / 45 if row == 2 else 49 / 180)
         values = samples(run, row)[watched:]
-        for integrand in range(run.integrands):
-            run.integrals[integrand] += weight * values[integrand]
-            run.magnitudes[integrand] += weight * abs(values[integrand])
-        for integrand in range(run.powers, run.integrands):
-            run.squares[integrand] += weight * values[integrand] * values[integrand]
-            run.minima[integrand] = min(run.minima[integrand], values[integrand])
-            run.maxima[integrand] = max(run.maxima[integrand], values[integrand])
-    for integrand in range(run.powers, run.integrands):
+        for integrand in range(totals.integrands):
+            totals.integrals[integrand] += weight * values[integrand]
+            totals.magnitudes[integrand] += weight * abs(values[integrand])
+        for integrand in range(totals.powers, totals.integrands):
+            totals.squares[integrand] += weight * values[integrand] * values[integrand]
+            totals.minima[integrand] = min(totals.minima[integrand], values[integrand])
+            totals.maxima[integrand] = max(totals.maxima[integrand], values[integrand])
+    for integrand in range(totals.powers, totals.integrands):
         channel = watched + integrand
         least, extent = nearest(run, channel), spread(run, channel)
-        if extent > 0 and least - 0.2 * extent < run.minima[integrand]:
-            run.minima[integrand] = -_peak(run, channel, -1.0, width, -run.minima[integrand])
-        if extent > 0 and least + 1.2 * extent > run.maxima[integrand]:
-            run.maxima[integrand] = _peak(run, channel, 1.0, width, run.maxima[integrand])
+        if extent > 0 and least - 0.2 * extent < totals.minima[integrand]:
+            totals.minima[integrand] = -_peak(run, channel, -1.0, width, -totals.minima[integrand])
+        if extent > 0 and least + 1.2 * extent > totals.maxima[integrand]:
+            totals.maxima[integrand] = _peak(run, channel, 1.0, width, totals.maxima[integrand])
 
 
 def _peak(run: Run, channel: int, sign: float, width: float, record: float) -> float:
@@ -171,6 +176,6 @@ def _peak(run: Run, channel: int, sign: float, width: float, record: float) -> f
     share = lowest(run, channel, -sign)
     if share < 0 or sign * quartic(run, channel, share) <= record:
         return record
-    if not evaluate_at(run, run.now + share * width, run.integrand_stage):
+    if not evaluate_at(run, run.time.now + share * width, run.totals.integrand_stage):
         return record
-    return max(record, sign * run.values[run.integrand_slots[channel - run.plan.watched]])
+    return max(record, sign * run.values[run.totals.integrand_slots[channel - run.plan.watched]])

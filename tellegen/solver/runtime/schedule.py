@@ -11,22 +11,23 @@ SAME_TIME = 1e-15
 
 def _enter_segment(run: Run, profile: int) -> bool:
     """Move a profile on to the present time. True if that is a jump for the equations."""
-    header = run.data[run.profile_offsets[profile] :]
+    timers = run.timers
+    header = run.data[timers.profile_offsets[profile] :]
     count, hold, period = int(header[0]), header[1] != 0, header[2]
     times, samples = header[3:], header[3 + count :]
-    cursor, latest = run.profile_cursors[profile], run.origin * (1 + SAME_TIME)
+    cursor, latest = timers.profile_cursors[profile], run.time.origin * (1 + SAME_TIME)
     while True:
         if cursor == count and period > 0:
             cursor = 0
-            run.profile_laps[profile] += 1
-        shift = run.profile_laps[profile] * period
+            timers.profile_laps[profile] += 1
+        shift = timers.profile_laps[profile] * period
         if cursor == count or times[cursor] + shift > latest:
             break
         cursor += 1
-    run.profile_cursors[profile] = cursor
-    run.profile_next[profile] = NEVER if cursor == count else times[cursor] + shift
+    timers.profile_cursors[profile] = cursor
+    timers.profile_next[profile] = NEVER if cursor == count else times[cursor] + shift
     segment = run.values[run.plan.profile_slots[profile] :]
-    start, before = segment[0], segment[0] + segment[1] * (run.origin - segment[2])
+    start, before = segment[0], segment[0] + segment[1] * (run.time.origin - segment[2])
     last = max(cursor - 1, 0)
     segment[0], segment[1], segment[2] = samples[last], 0.0, times[last] + shift
     if not hold and cursor > 0 and cursor < count:
@@ -41,7 +42,9 @@ def _enter_segment(run: Run, profile: int) -> bool:
 def advance_profiles(run: Run) -> bool:
     jumped = False
     for profile in range(run.plan.profiles):
-        if run.profile_next[profile] <= run.origin * (1 + SAME_TIME) and _enter_segment(run, profile):
+        if run.timers.profile_next[profile] <= run.time.origin * (1 + SAME_TIME) and _enter_segment(
+            run, profile
+        ):
             jumped = True
     return jumped
 
@@ -54,24 +57,26 @@ def _as_written(time: float) -> float:
 
 def advance_clocks(run: Run) -> bool:
     """Mark the clauses whose clocks tick now. True if there are any."""
+    timers = run.timers
     plan = run.plan
     ticked = False
     for clock in range(plan.clocks):
         period, offset = run.values[plan.clock_base + 2 * clock], run.values[plan.clock_base + 2 * clock + 1]
-        while offset + run.clock_counts[clock] * period <= run.origin * (1 + SAME_TIME):
-            run.clock_counts[clock] += 1
-            run.was_true[plan.clock_clauses[clock]] = 1
+        while offset + timers.clock_counts[clock] * period <= run.time.origin * (1 + SAME_TIME):
+            timers.clock_counts[clock] += 1
+            run.clauses.was_true[plan.clock_clauses[clock]] = 1
             ticked = True
-        run.clock_next[clock] = _as_written(offset + run.clock_counts[clock] * period)
+        timers.clock_next[clock] = _as_written(offset + timers.clock_counts[clock] * period)
     return ticked
 
 
 def set_horizon(run: Run) -> None:
     """Find the next time at which the integrator must stop."""
+    time = run.time
     soonest = NEVER
     for profile in range(run.plan.profiles):
-        soonest = min(soonest, run.profile_next[profile])
+        soonest = min(soonest, run.timers.profile_next[profile])
     for clock in range(run.plan.clocks):
-        soonest = min(soonest, run.clock_next[clock])
-    run.horizon_time = run.target if soonest >= run.target * (1 - SAME_TIME) else soonest
-    run.horizon = run.horizon_time - run.origin
+        soonest = min(soonest, run.timers.clock_next[clock])
+    time.horizon_time = time.target if soonest >= time.target * (1 - SAME_TIME) else soonest
+    time.horizon = time.horizon_time - time.origin

@@ -6,7 +6,7 @@ the linearised equations are solved whole, with the algebraic unknowns in them.
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import Run
 from tellegen.solver.runtime.sparse import factor, solve
 
@@ -18,7 +18,7 @@ def factor_shifted(run: Run, own: float, rate: float) -> bool:
         jacobian.matrix.entries[jacobian.own_entries[index]] = own
         jacobian.matrix.entries[jacobian.rate_entries[index]] = -rate
     jacobian.shift = own
-    run.budget -= 8
+    run.work.budget -= 8
     return factor(jacobian.matrix)
 
 

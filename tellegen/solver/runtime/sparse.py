@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import Sparse
 
 # What is left of a sum is rounding if it is this small beside the sum's terms.

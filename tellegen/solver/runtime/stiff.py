@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats
 from tellegen.solver.runtime.evaluation import copy, evaluate, measure_defect, tolerance
 from tellegen.solver.runtime.explicit import NO_STEP
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import MAIN, Run
 from tellegen.solver.runtime.shifted import factor_shifted, solve_shifted
 
@@ -23,7 +23,7 @@ def linearise(run: Run, time: float, state: Floats, rates: Floats) -> bool:
     for entry in range(jacobian.matrix.starts[jacobian.matrix.size] + jacobian.timed):
         if not abs(entries[entry]) < 1e300:
             entries[entry] = 0.0
-    run.jacobians += 1
+    run.work.jacobians += 1
     return True
 
 
@@ -41,28 +41,38 @@ def interpolation_error(run: Run, time: float) -> float:
 
     A stiffly accurate method ends each step right however long the step is, so its own estimate misses this.
     """
-    defect = run.stages
+    defect = run.stepper.stages
     if not measure_defect(run, time, defect):
         return NO_STEP
     unfiltered = _norm(run, defect)
     solve_shifted(run, defect, 0.0)
     error = _norm(run, defect)
-    run.polishing = unfiltered > VERY_STIFF * run.jacobian.shift * error
+    run.solution.polishing = unfiltered > VERY_STIFF * run.jacobian.shift * error
     return error
 
 
 def stiff_step(run: Run, end: float) -> float:
     """Step to `end`, and return the error over its tolerance."""
-    count, now, h = run.plan.states, run.now, end - run.now
-    y, trial, ahead, terms = run.state, run.trial, run.ahead, run.polynomial
-    k1, k2, k3 = run.stages, run.stages[count:], run.stages[2 * count :]
-    k4, k5, k6 = run.stages[3 * count :], run.stages[4 * count :], run.stages[5 * count :]
-    if not run.jacobian_current and not linearise(run, now, y, run.rate):
+    solution, stepper = run.solution, run.stepper
+    count, now, h = run.plan.states, run.time.now, end - run.time.now
+    y, trial, ahead, terms = (
+        solution.state,
+        solution.trial,
+        solution.ahead,
+        solution.polynomial,
+    )
+    k1, k2, k3 = stepper.stages, stepper.stages[count:], stepper.stages[2 * count :]
+    k4, k5, k6 = (
+        stepper.stages[3 * count :],
+        stepper.stages[4 * count :],
+        stepper.stages[5 * count :],
+    )
+    if not stepper.jacobian_current and not linearise(run, now, y, solution.rate):
         return NO_STEP
-    run.jacobian_current = 1
+    stepper.jacobian_current = 1
     if not factor_shifted(run, 1 / (GAMMA * h), 1.0):
         return NO_STEP
-    copy(run.rate, k1, count)
+    copy(solution.rate, k1, count)
     solve_shifted(run, k1, 0.25 * h)
     for i in range(count):
         trial[i] = y[i] + 1.544 * k1[i]
@@ -114,12 +124,12 @@ def stiff_step(run: Run, end: float) -> float:
         third += 24.76722511418386 * k4[i] - 6.594389125716872 * k5[i]
         terms[i], terms[count + i] = y[i], ahead[i] - y[i] + second
         terms[2 * count + i], terms[3 * count + i] = third - second, -third
-    run.degree, run.centre, run.scale = 3, now, h
+    solution.degree, solution.centre, solution.scale = 3, now, h
     error = max(error, interpolation_error(run, now + 0.4 * h) / 2)
     if error > 1:
         return error
     if not evaluate(run, end, ahead, k1):
         return NO_STEP
-    copy(k1, run.rate, count)
-    run.ahead_evaluated, run.jacobian_current = 0 if run.polishing else MAIN, 0
+    copy(k1, solution.rate, count)
+    solution.ahead_evaluated, stepper.jacobian_current = 0 if solution.polishing else MAIN, 0
     return error

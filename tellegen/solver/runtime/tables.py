@@ -5,7 +5,7 @@ Where the table is flat on both sides of that piece, no error estimate would see
 
 from __future__ import annotations
 
-from tellegen.solver.kernel.record import Floats
+from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import Run
 
 
@@ -23,6 +23,7 @@ def _piece(points: Floats, count: int, value: float) -> int:
 
 def allowed_share(run: Run) -> float:
     """1, or the share of the step from `state` to `ahead` that ends in the next piece of every table."""
+    solution = run.solution
     plan, share = run.plan, 1.0
     for axis in range(plan.axes):
         table = run.data[int(run.values[plan.axis_tables[axis]]) :]
@@ -30,8 +31,11 @@ def allowed_share(run: Run) -> float:
         if count < 4:
             continue
         points = table[int(table[4 * plan.axis_numbers[axis] + 1]) :]
-        start = plan.axis_slopes[axis] * (run.state[index] + run.offsets[index]) + plan.axis_offsets[axis]
-        change = plan.axis_slopes[axis] * (run.ahead[index] - run.state[index])
+        start = (
+            plan.axis_slopes[axis] * (solution.state[index] + solution.offsets[index])
+            + plan.axis_offsets[axis]
+        )
+        change = plan.axis_slopes[axis] * (solution.ahead[index] - solution.state[index])
         here = _piece(points, count, start)
         near, far = here if change > 0 else here - 1, here + 1 if change > 0 else here - 2
         if far >= 0 and far < count and abs(change) > abs(points[far] - start):

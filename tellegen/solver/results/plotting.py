@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tellegen._figures import new_figure, save_figure
 from tellegen._text import as_label
 from tellegen.errors import InputError, listing
-
-if TYPE_CHECKING:
-    from tellegen.solver.result import Result
+from tellegen.solver.results.traces import Traces
 
 _MOST_UNASKED = 40
 _MOST_IN_LEGEND = 12
 
 
-def plot(result: Result, names: list[str], path: str | os.PathLike[str] | None) -> Any:
+def plot(result: Traces, names: list[str], path: str | os.PathLike[str] | None) -> Any:
     if not names and not 0 < len(result.names) <= _MOST_UNASKED:
         raise InputError(
             f"Name the variables to plot, from {listing(result.names) or 'a run that records some'}."

@@ -19,14 +19,14 @@ import numpy as np
 from tellegen._atomic import replacing
 from tellegen._text import as_cell
 from tellegen.errors import InputError
-from tellegen.solver.result import Balance, Entry, Event, Result, Summary
+from tellegen.solver.results.traces import Balance, Entry, Event, Summary, Traces
 
 FORMAT, VERSION = "tellegen-result", 1
 _MOST_ARRAY_BYTES, _MOST_JSON_BYTES = 4 << 30, 512 << 20
 _ROWS_AT_ONCE = 2000
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
+def save(result: Traces, path: str | os.PathLike[str]) -> None:
     balance = result._balance
     head = {
         "format": FORMAT,
@@ -52,8 +52,8 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
                 member.write(np.ascontiguousarray(array, "<f8").ravel().view(np.uint8).data)
 
 
-def load(path: str | os.PathLike[str]) -> Result:
-    """Read a result that `Result.save` wrote."""
+def read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The arguments from which a saved result is made again."""
     try:
         with zipfile.ZipFile(path) as archive:
             return _read(archive, path)
@@ -80,7 +80,7 @@ def _member(archive: zipfile.ZipFile, name: str, most: int) -> bytes:
     return archive.read(name)
 
 
-def _read(archive: zipfile.ZipFile, path: Any) -> Result:
+def _read(archive: zipfile.ZipFile, path: Any) -> dict[str, Any]:
     head = json.loads(_member(archive, "result.json", _MOST_JSON_BYTES))
     if head["format"] != FORMAT:
         raise ValueError
@@ -101,19 +101,19 @@ def _read(archive: zipfile.ZipFile, path: Any) -> Result:
         parts = books["parts"]
         keeps_account = np.array(books["keeps_account"], bool).reshape(len(parts))
         books = Balance(parts, amounts.reshape(len(parts), 5), keeps_account, float(books["moved"]))
-    return Result(
-        rows=rows,
-        constants=constants,
-        entries=entries,
-        events=[Event(**event) for event in head["events"]],
-        stop_reason=head["stop_reason"],
-        summaries={name: Summary(**summary) for name, summary in head["summaries"].items()},
-        balance=books,
-        work=dict(head["work"]),
-    )
+    return {
+        "rows": rows,
+        "constants": constants,
+        "entries": entries,
+        "events": [Event(**event) for event in head["events"]],
+        "stop_reason": head["stop_reason"],
+        "summaries": {name: Summary(**summary) for name, summary in head["summaries"].items()},
+        "balance": books,
+        "work": dict(head["work"]),
+    }
 
 
-def write_csv(result: Result, path: str | os.PathLike[str], names: list[str]) -> None:
+def write_csv(result: Traces, path: str | os.PathLike[str], names: list[str]) -> None:
     header = ["time [s]", *(as_cell(f"{name} [{result.unit(name)}]") for name in names)]
     table = np.column_stack([result.t, *(result[name] for name in names)])
     with replacing(path) as stream:

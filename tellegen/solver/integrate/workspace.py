@@ -1,0 +1,167 @@
+"""One run's memory: the records that the machine code works on, and what they were made from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tellegen.errors import InputError, SimulationError
+from tellegen.model.tables import Profile, Table
+from tellegen.solver.expressions import evaluate
+from tellegen.solver.integrate.compiled import Compiled
+from tellegen.solver.integrate.overrides import Overrides, expand, follow_bindings
+from tellegen.solver.integrate.settings import Settings
+from tellegen.solver.kernel.data import Pool
+from tellegen.solver.kernel.library import library
+from tellegen.solver.kernel.program import Program
+from tellegen.solver.runtime import records
+
+MOST_OUTPUT_BYTES = 4 << 30
+# Slots times evaluations between two returns to Python: some 20 ms.
+_WORK_PER_TURN = 2e7
+
+
+class Workspace:
+    def __init__(
+        self,
+        compiled: Compiled,
+        settings: Settings,
+        overrides: Overrides,
+        times: Any,
+        every_step: bool,
+        stepped: bool,
+    ) -> None:
+        self.compiled, self.settings, self.library = compiled, settings, library()
+        self.structure, self.flat = compiled.structure, compiled.structure.flat
+        self.columns = compiled.columns(settings.record, stepped)
+        self.summarised = list(
+            dict.fromkeys(
+                name
+                for pattern in settings.summaries
+                for name in expand(pattern, compiled.numeric, "variable")
+            )
+        )
+        self.log: list[tuple[Any, Any]] = []
+        self.stop_reason: str | None = None
+        self.first_values: Any = None
+        self.first_stores: Any = None
+        self.run = run = records.Run(start_mode=records.COLD)
+        run.tolerances.relative, run.tolerances.absolute = settings.rtol, settings.atol or 0.0
+        run.work.single_step = self.structure.selection.shifts
+        self._allocate(compiled.program(), times, every_step)
+        self.install(compiled.program(), compiled.values)
+        self._override(overrides)
+
+    def _allocate(self, program: Program, times: Any, every_step: bool) -> None:
+        run, plan = self.run, program.plan
+        run.totals.powers = len(program.powers) if self.settings.energy else 0
+        run.totals.integrands = integrands = run.totals.powers + len(self.summarised)
+        count, channels = plan.states, plan.watched + integrands
+        run.log.capacity = 256 + 2 * (plan.switches + 2 * plan.clauses)
+        for record, names, size in (
+            (run.solution, "state offsets rate trial ahead", count),
+            (run.solution, "polynomial", (records.HIGHEST_DEGREE + 1) * count),
+            (run.tolerances, "floors", count),
+            (run.stepper, "stages", 6 * count),
+            (run.timers, "profile_cursors profile_laps profile_next", plan.profiles),
+            (run.timers, "clock_counts clock_next", plan.clocks),
+            (run.clauses, "was_true firing fired mode_before", 2 * plan.clauses),
+            (run.clauses, "continuous_before", len(self.structure.continuous)),
+            (run.switches, "flags_before sides bands overshoots excursions peaks quiet_flips", plan.switches),
+            (run.log, "times codes", run.log.capacity),
+            (run.scan, "samples", records.SAMPLE_ROWS * channels),
+            (run.scan, "noise", channels),
+            (run.totals, "integrals magnitudes squares minima maxima", integrands),
+        ):
+            record.allocate(**dict.fromkeys(names.split(), size))
+        run.totals.minima[:], run.totals.maxima[:] = np.inf, -np.inf
+        run.output.columns, run.output.column_slots = self.columns.slots.size, self.columns.slots
+        run.output.every_step, run.output.times, run.output.count = every_step, times, len(times)
+        self._make_rows(len(times) + (1024 if every_step else 1), InputError)
+
+    def _make_rows(self, capacity: int, error: type[Exception]) -> None:
+        run, width = self.run, self.run.output.columns + 1
+        if 8 * capacity * width > MOST_OUTPUT_BYTES:
+            raise error(
+                f"The result would hold {capacity:,} times of {width:,} values, which is over the limit of "
+                f"{MOST_OUTPUT_BYTES >> 30} GB. Keep less with record=[...], t_eval=... or summaries=[...]."
+            )
+        rows = np.empty(capacity * width)
+        if run.output.row_count:
+            rows[: run.output.row_count * width] = run.output.rows[: run.output.row_count * width]
+        run.output.rows, run.output.row_capacity = rows, capacity
+
+    def install(self, program: Program, values: Any) -> None:
+        """Go on with a program, from the given values of the model's own slots."""
+        run, self.program = self.run, program
+        own = self.compiled.values.size
+        run.values = np.concatenate([values[:own], program.values[own:]])
+        run.plan, run.has_jacobian = program.plan, 0
+        run.blocks = [plan.block(run.values) for plan in program.blocks]
+        self.summary_slots = [
+            self.structure.aliases.find(self.compiled.numeric[name]) for name in self.summarised
+        ]
+        summarised = np.abs(np.array(self.summary_slots, np.int32))
+        run.totals.integrand_slots = np.concatenate([program.power_slots[: run.totals.powers], summarised])
+        nominals = [self.structure.nominals.get(slot, 0.0) for slot in summarised.tolist()]
+        run.scan.noise[run.scan.noise.size - len(nominals) :] = self.settings.rtol * np.array(nominals)
+        run.totals.integrand_stage = records.POWERS if run.totals.powers else program.last_stage(summarised)
+        run.output.column_stage = program.last_stage(self.columns.slots)
+        run.output.plain_columns = 0 < run.output.columns <= run.plan.states and all(
+            map(program.state_numbers.__contains__, self.columns.slots.tolist())
+        )
+
+    def _override(self, overrides: Overrides) -> None:
+        run, flat, compiled = self.run, self.flat, self.compiled
+        pool, offsets = Pool(compiled.data), compiled.profile_offsets.copy()
+        for slot, value in overrides.values.items():
+            if isinstance(value, Profile):
+                offsets[list(flat.profiles).index(slot)] = pool.offset(value)
+            elif isinstance(value, float | Table):
+                run.values[slot] = value if isinstance(value, float) else pool.offset(value)
+        if overrides.values:
+            follow_bindings(flat, run.values, set(overrides.values), set(compiled.table_slots))
+        run.data, run.timers.profile_offsets = pool.array(), offsets
+
+    def load_states(self) -> None:
+        """Take the states from the values, and size their tolerances."""
+        run, program = self.run, self.program
+        values = run.values[program.plan.state_slots]
+        run.solution.offsets[:] = values * program.is_temperature
+        run.solution.state[:] = run.solution.ahead[:] = values - run.solution.offsets
+        floors = program.floors.copy()
+        for slot, slope in self.structure.capacities:
+            if (number := program.state_numbers.get(slot)) is not None and (
+                size := abs(evaluate(slope, run.values))
+            ) > 0:
+                floors[number] = min(floors[number], size * program.floors[number])
+        run.tolerances.floors[:] = (
+            np.maximum(floors, 1e-3 * np.abs(run.solution.state)) if self.settings.atol is None else 0.0
+        )
+        run.tolerances.floor_share, run.solution.ahead_evaluated = 1e-3 * (self.settings.atol is None), 0
+
+    def require_jacobian(self) -> None:
+        if not self.run.has_jacobian:
+            self.run.jacobian, self.run.has_jacobian = self.program.jacobian.record(), 1
+
+    @property
+    def state_names(self) -> list[str]:
+        return [self.flat.labels[slot] for slot in self.program.reduction.states]
+
+    @property
+    def time(self) -> float:
+        return float(self.run.time.origin + self.run.time.now)
+
+    def make_room(self) -> None:
+        """Collect the log, and leave the machine code room and work for its next stretch."""
+        run = self.run
+        run.work.budget = max(int(_WORK_PER_TURN / run.values.size), 20)
+        if run.log.count:
+            self.log.append((run.log.times[: run.log.count].copy(), run.log.codes[: run.log.count].copy()))
+            run.log.count = 0
+        if (
+            run.output.every_step
+            and run.output.row_count + run.output.count - run.output.next + 8 > run.output.row_capacity
+        ):
+            self._make_rows(run.output.row_capacity * 3 // 2, SimulationError)
