@@ -1,22 +1,20 @@
-"""Write reference.md from the declarations of the library's parts: `python docs/make_reference.py`."""
+"""Write reference.md from the declarations of the library's components: `python docs/make_reference.py`."""
 
 from __future__ import annotations
 
-import inspect
 import sys
 from pathlib import Path
 
-from tellegen.modelfile._catalogue import cells, entries, purpose
-from tellegen.modelfile._library import part_types
+from tellegen.modelfile._library import described_type, part_types
 
 PAGE = Path(__file__).with_name("reference.md")
 OPENING = """\
 # Component reference
 
-<!-- Written by docs/make_reference.py from the parts' declarations. Change those, and run it again. -->
+<!-- Written by docs/make_reference.py from the components' declarations. Change those, and run it again. -->
 
-Parts come from `tellegen.components`, and `BatteryPack` from `tellegen.systems`.
-`tellegen list PART` prints one entry. A bare number is in the unit shown.
+Components come from `tellegen.components`, and `BatteryPack` from `tellegen.systems`. `help(Battery)` and
+`tellegen list Battery` print one entry. A bare number is in the unit shown. A role says what a component is to a study.
 
 | Kind | Takes |
 |---|---|
@@ -24,7 +22,8 @@ Parts come from `tellegen.components`, and `BatteryPack` from `tellegen.systems`
 | parameter | a number, or an expression of other parameters |
 | look-up | a number, or a table over some of the arguments listed |
 | input | a number, a profile, an expression or a wire |
-| option | a plain value that shapes the equations |
+| option | a value that shapes the equations |
+| argument | a keyword that adds a feature when it is given |
 | variable, discrete | a start value in `initial`; the default is the one shown |
 """
 
@@ -34,21 +33,29 @@ def row(texts: list[str]) -> str:
     return f"| {' | '.join(escaped)} |"
 
 
+def folder_of(name: str) -> str:
+    """The package of a component's domain, such as tellegen.components.battery."""
+    module = part_types()[name].__module__.split(".")
+    return ".".join(module[:3] if module[1] == "components" else module[:2])
+
+
 def page() -> str:
-    groups: dict[str, list[type]] = {}
-    for kind in part_types().values():
-        groups.setdefault(purpose(sys.modules[kind.__module__]).removesuffix("."), []).append(kind)
-    lines = [OPENING, "| Group | Parts |", "|---|---|"]
-    ordered = sorted(groups.items(), key=lambda group: group[1][0].__module__)
-    for about, kinds in ordered:
-        lines.append(
-            row([about, ", ".join(f"[{kind.__name__}](#{kind.__name__.lower()})" for kind in kinds)])
-        )
-    for kind in (kind for _, kinds in ordered for kind in kinds):
-        lines += ["", f"## {kind.__name__}", "", inspect.getdoc(kind) or "", ""]
-        lines += ["| Name | Kind | Unit or domain | Default | Meaning |", "|---|---|---|---|---|"]
-        lines += [row([f"`{name}`", *rest]) for name, *rest in map(cells, entries(kind))]
-    return "\n".join(lines) + "\n"
+    domains: dict[str, list[str]] = {}
+    for name in sorted(part_types(), key=folder_of):
+        domains.setdefault(folder_of(name), []).append(name)
+    index, entries = [OPENING, "| Domain | Components |", "|---|---|"], []
+    for folder, names in domains.items():
+        title = folder.rpartition(".")[2].replace("_", " ").capitalize()
+        index.append(row([title, ", ".join(f"[{name}](#{name.lower()})" for name in names)]))
+        # A heading that is just "Battery" would take the link of the component.
+        entries += ["", f"## {title} domain", "", (sys.modules[folder].__doc__ or "").partition("\n")[0]]
+        for name in names:
+            found = described_type(name)
+            entries += ["", f"### {name}", "", found.text, ""]
+            entries += [f"Role: `{'`, `'.join(found.roles)}`.", ""] if found.roles else []
+            entries += ["| Name | Kind | Unit or domain | Default | Meaning |", "|---|---|---|---|---|"]
+            entries += [row([f"`{entry.name}`", *entry.cells()[1:]]) for entry in found.entries]
+    return "\n".join(index + entries) + "\n"
 
 
 if __name__ == "__main__":

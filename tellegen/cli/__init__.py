@@ -89,7 +89,18 @@ def _attempt(words: list[str]) -> tuple[Outcome, int]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command line, and return its exit status: 2 for bad input, 1 for a failed run, 130 on Ctrl-C."""
+    """Run a command line. Errors are printed to standard error, not raised.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The words after `tellegen`. By default they are those of this process.
+
+    Returns
+    -------
+    int
+        The exit status: 0 when done, 1 for a failed run, 2 for bad input, 130 on Ctrl-C.
+    """
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         outcome, status = _attempt(words)

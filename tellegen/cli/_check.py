@@ -17,7 +17,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _handle(arguments: Namespace) -> Outcome:
-    from tellegen.model import System
+    from tellegen.model import System, View
 
     subject = subject_of(arguments)
     with subject.naming_lines():
@@ -26,7 +26,7 @@ def _handle(arguments: Namespace) -> Outcome:
             model.start(method="native", record=())
         except SimulationError as error:
             raise ModelError(f"The model cannot start. {error}") from None
-    count = sum(not isinstance(part, System) for _, part in subject.system._walk())
+    count = sum(not isinstance(view.component, System) for view in View(subject.system).walk())
     figures = {
         "name": subject.name,
         "parts": count,
@@ -34,7 +34,7 @@ def _handle(arguments: Namespace) -> Outcome:
         "states": model.states,
     }
     lines = [
-        f"{subject.name} is ready to run. Parts: {count}. Variables: {len(model.variables)}.",
+        f"{subject.name} is ready to run. Components: {count}. Variables: {len(model.variables)}.",
         f"States: {listing(model.states, 30) or 'none'}.",
     ]
     if arguments.equations:

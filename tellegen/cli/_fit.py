@@ -60,7 +60,7 @@ def _handle(arguments: Namespace) -> Outcome:
     figures = fitted.figures
     rows = [
         ("Capacity", f"{figures['capacity_ah']:.4g} Ah"),
-        ("Series resistance", f"{figures['resistance_mohm']:.3g} mohm at half charge"),
+        ("Series resistance", f"{figures['resistance_mohm']:.3g} mohm at 50 % state of charge"),
     ]
     for number, pair in enumerate(figures["rc"], 1):
         rows.append(

@@ -1,9 +1,11 @@
-"""`tellegen list`: the systems, cycles and parts that ship, and what can be set on each."""
+"""`tellegen list`: the systems, cycles and components that ship, and what can be set on each."""
 
 from __future__ import annotations
 
+import inspect
 import os
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from tellegen.cli._frame import Outcome, add_command, table
@@ -14,7 +16,7 @@ _GROUPS = ("systems", "cycles", "parts")
 
 
 def add_parser(commands: Any) -> None:
-    purpose = "list systems, cycles or parts, or the parameters of one system, model file or part"
+    purpose = "list systems, cycles or components, or the parameters of one system, model file or component"
     parser = add_command(commands, "list", purpose, _handle)
     parser.add_argument("system", nargs="?", metavar="systems|cycles|parts|SYSTEM|MODEL.yaml|PART")
     add_settings(parser)
@@ -38,12 +40,17 @@ def _handle(arguments: Namespace) -> Outcome:
     if shipped_name(wanted) or os.path.isfile(wanted) or any(mark in wanted for mark in "./\\"):
         return _system(arguments)
     known = [*_GROUPS, *systems.names(), *part_types()]
-    raise InputError(f"There is no system, part or file '{wanted}'. {suggestion(wanted, known)}")
+    raise InputError(f"There is no system, component or file '{wanted}'. {suggestion(wanted, known)}")
 
 
 def _refuse_settings(arguments: Namespace) -> None:
     if arguments.set:
         raise InputError("--set is for a system or a model file. Leave it out.")
+
+
+def _purpose(thing: Any) -> str:
+    """The first paragraph of a docstring, on one line."""
+    return " ".join((inspect.getdoc(thing) or "").partition("\n\n")[0].split())
 
 
 def _described(purposes: dict[str, str]) -> tuple[list[dict[str, Any]], str]:
@@ -53,12 +60,11 @@ def _described(purposes: dict[str, str]) -> tuple[list[dict[str, Any]], str]:
 
 def _systems() -> tuple[list[dict[str, Any]], str]:
     from tellegen import systems
-    from tellegen.modelfile._catalogue import purpose
 
     def about(name: str) -> str:
         hybrid = name.removesuffix("-conventional")
         return (
-            purpose(system_function(name))
+            _purpose(system_function(name))
             if hybrid == name
             else f"{hybrid} with its engine alone, to compare with."
         )
@@ -67,10 +73,9 @@ def _systems() -> tuple[list[dict[str, Any]], str]:
 
 
 def _parts() -> tuple[list[dict[str, Any]], str]:
-    from tellegen.modelfile._catalogue import purpose
     from tellegen.modelfile._library import part_types
 
-    return _described({name: purpose(kind) for name, kind in part_types().items()})
+    return _described({name: _purpose(kind) for name, kind in part_types().items()})
 
 
 def _cycles() -> tuple[list[dict[str, Any]], str]:
@@ -90,42 +95,47 @@ def _cycles() -> tuple[list[dict[str, Any]], str]:
 
 
 def _part(name: str) -> Outcome:
-    import inspect
+    from tellegen.modelfile._library import described_type
 
-    from tellegen.modelfile._catalogue import cells, entries
-    from tellegen.modelfile._library import part_types
-
-    kind = part_types()[name]
-    rows, about = entries(kind), inspect.getdoc(kind) or ""
-    text = table([("Name", "Kind", "Unit", "Default", "Meaning"), *map(cells, rows)])
-    return Outcome({"name": name, "description": about, "members": rows}, f"{name}: {about}\n\n{text}")
+    found = described_type(name)
+    rows = table(
+        [("Name", "Kind", "Unit", "Default", "Meaning"), *(entry.cells() for entry in found.entries)]
+    )
+    roles = f"Role: {', '.join(found.roles)}.\n\n" if found.roles else ""
+    members = [entry.as_dict() for entry in found.entries]
+    figures = {"name": name, "description": found.text, "roles": list(found.roles), "members": members}
+    return Outcome(figures, f"{name}: {found.text}\n\n{roles}{rows}")
 
 
 def _system(arguments: Namespace) -> Outcome:
-    from tellegen.cli._settings import heat_stores
-    from tellegen.model import Parameter, Variable
-    from tellegen.modelfile._catalogue import detail, entry, shown, worded
-    from tellegen.modelfile._library import members
+    from tellegen.cli._settings import settable, temperature_setters
+    from tellegen.model import Entry, Parameter, Variable, View
 
     subject = subject_of(arguments)
-    parameters, variables, stores = [], [], heat_stores(subject.system)
-    for name, (part, own, declared) in members(subject.system).items():
+    view = View(subject.system)
+    setters = temperature_setters(view)
+    rows: dict[str, list[dict[str, Any]]] = {"parameters": [], "variables": []}
+    lines = {
+        "parameters": [("Parameter", "Value", "Unit", "Meaning")],
+        "variables": [("Variable", "Start", "Unit", "Meaning")],
+    }
+    for name, member in settable(view).items():
+        declared, value = member.declaration, member.value
         if isinstance(declared, Parameter):
-            is_held = own == "temperature" and id(part) in stores
-            value = "follows its heat port" if is_held else shown(part._values.get(own))
-            parameters.append(entry(name, declared) | {"value": value})
-        elif isinstance(declared, Variable) and not (declared.on_port and name.endswith(f".{own}")):
-            variables.append(entry(name, declared) | {"value": part._initial.get(own, declared.start)})
-
-    def listed(rows: list[dict[str, Any]], heading: str, value: str) -> str:
-        lines = [
-            (row["name"], worded(row["value"]), "" if row["unit"] == "1" else row["unit"], detail(row))
-            for row in rows
-        ]
-        return table([(heading, value, "Unit", "Meaning"), *lines])
-
+            is_held = member.name == "temperature" and member.owner in setters
+            group, value = "parameters", "follows its heat port" if is_held else value
+        elif isinstance(declared, Variable) and not (declared.on_port and name.endswith(f".{member.name}")):
+            group, value = "variables", declared.start if value is None else value
+        else:
+            continue
+        entry = Entry.of(name, declared)
+        # A value is worded as a default is.
+        present = replace(entry, default=value, required=None)
+        _, _, unit, worded, meaning = present.cells()
+        rows[group].append(entry.as_dict() | {"value": present.as_dict()["default"]})
+        lines[group].append((name, worded, unit, meaning))
     options = system_options(subject.name) if subject.shipped else []
-    texts = [listed(parameters, "Parameter", "Value"), listed(variables, "Variable", "Start")]
+    texts = [table(group) for group in lines.values()]
     texts += [f"Options: {', '.join(options)}"] * bool(options)
-    figures = {"name": subject.name, "options": options, "parameters": parameters, "variables": variables}
+    figures = {"name": subject.name, "options": options, **rows}
     return Outcome(figures, "\n\n".join([*texts, "Change any of them with --set NAME=VALUE."]))

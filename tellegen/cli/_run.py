@@ -34,15 +34,16 @@ def add_parser(commands: Any) -> None:
 
 
 def _handle(arguments: Namespace) -> Outcome:
-    from tellegen.modelfile._library import route_of
+    from tellegen.model import View
+    from tellegen.modelfile._library import routes_of
 
     subject = subject_of(arguments)
     if arguments.stop is not None and arguments.cycle is not None:
         raise InputError("A cycle sets the time of the run. Give either --cycle or --stop.")
-    is_vehicle = route_of(subject.system) is not None
+    is_vehicle = bool(routes_of(View(subject.system)))
     if arguments.cycle is not None and not is_vehicle:
         raise InputError(
-            f"{subject.name} cannot drive a cycle: it has no part 'cycle' of type Route. Give --stop."
+            f"{subject.name} cannot drive a cycle: it has no component of type Route. Give --stop."
         )
     stop = arguments.stop
     if stop is None and subject.cycle is None and subject.file:
@@ -71,14 +72,15 @@ def _handle(arguments: Namespace) -> Outcome:
 
 def _recorded(subject: Subject, patterns: list[str]) -> list[str]:
     """The file's outputs, or what the system exposes, or else its variables; and those asked for."""
-    from tellegen.model import Variable
+    from tellegen.model import Variable, View
     from tellegen.modelfile._library import matching, recordable
 
-    known = recordable(subject.system)
+    view = View(subject.system)
+    known = recordable(view)
     names = list(subject.file.outputs) if subject.file else []
-    names = names or [name for name in subject.system._exposed if name in known]
+    names = names or [name for name in view.exposed if name in known]
     if not names and not patterns:
-        variables = {name: member.declared for name, member in known.items()}
+        variables = {name: member.declaration for name, member in known.items()}
         names = [name for name, kind in variables.items() if isinstance(kind, Variable) and not kind.on_port]
     for pattern in patterns:
         try:
@@ -90,20 +92,24 @@ def _recorded(subject: Subject, patterns: list[str]) -> list[str]:
 
 def _drive(subject: Subject, names: list[str], paths: list[Path]) -> Outcome:
     from tellegen import studies
+    from tellegen.model import Variable, View
     from tellegen.modelfile._library import recordable
 
-    system = subject.system
-    model = system.compile()
+    view, model = View(subject.system), subject.system.compile()
+    vehicles = view.find("vehicle")
+    vehicle = vehicles[0] if len(vehicles) == 1 else view
+    speed = f"{vehicle.prefix}speed"
     # The plot and the notes draw on many variables, but a pack of separate cells has too many to keep.
     is_large = len(model.variables) > _MOST_KEPT
-    record = [*names, *(system._exposed.keys() & recordable(system).keys())] if is_large else None
-    speed: Any = system._exposed.get("speed")
-    start = speed.owner._initial.get(speed.name) if hasattr(speed, "owner") else None
+    exposed = {vehicle.prefix + name for name in vehicle.exposed}
+    record = [*names, *sorted(exposed & recordable(view).keys())] if is_large else None
+    start = view.members(speed, Variable)
+    initial = {name: member.value for name, member in start.items() if member.value is not None}
     run = studies.drive(
         model,
         subject.need_cycle(),
         record=record,
-        initial=None if start is None else {"speed": start},
+        initial=initial or None,
         **subject.run_options,
     )
     _write_table(run.result, names, paths[0])

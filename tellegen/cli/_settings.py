@@ -8,12 +8,11 @@ from typing import Any
 
 from tellegen import components
 from tellegen.errors import InputError, ModelError, suggestion
-from tellegen.model import Option, Parameter, System, Variable
+from tellegen.model import Member, Option, Parameter, Quantity, System, Variable, View, describe
 from tellegen.modelfile._data import Data
 from tellegen.modelfile._expressions import Scope
-from tellegen.modelfile._library import Member, keywords, matching, members, part_types
-from tellegen.modelfile._values import option_value, quantity_value
-from tellegen.modelfile._wiring import nodes_of
+from tellegen.modelfile._library import matching, part_types
+from tellegen.modelfile._values import assign, option_value, quantity_value
 from tellegen.modelfile._yaml import LineError, parse_yaml, scalar
 
 
@@ -36,53 +35,65 @@ def apply(system: System, settings: list[tuple[str, str]], options: list[str]) -
     """Give each value, which is written as in a model file, and return the files that were read for them."""
     if not settings:
         return []
-    known: dict[str, Any] = {**members(system), **dict.fromkeys(options)}
-    data, stores = Data(Path()), heat_stores(system)
+    scope, data = Scope(system), Data(Path())
+    known: dict[str, Any] = {**settable(scope.view), **dict.fromkeys(options)}
+    setters = temperature_setters(scope.view)
     for pattern, text in settings:
         try:
             value = parse_yaml(text) if text[0] in "{[" else scalar(text)
             names = [
                 name for name in matching(pattern, known, "parameter, variable or option") if known[name]
             ]
-            # One part's parameter is another's variable, and a pattern that finds both means the first.
-            for name in [name for name in names if isinstance(known[name].declared, Parameter)] or names:
-                _set(name, known[name], value, Scope(system), data, stores)
+            # One component's parameter is another's variable, and a pattern that finds both means the first.
+            for name in [name for name in names if isinstance(known[name].declaration, Parameter)] or names:
+                _set(name, known[name], value, scope, data, setters)
         except (InputError, ModelError) as error:
             reason = str(error).partition(": ")[2] if isinstance(error, LineError) else error
             raise InputError(f"--set {pattern}={text[:80]}: {reason}") from None
     return list(data.paths)
 
 
-def _set(name: str, member: Member, value: Any, scope: Scope, data: Data, stores: dict[int, str]) -> None:
-    part, own, declared = member
+def settable(view: View) -> dict[str, Member]:
+    """Every parameter, option and variable, by each of its dotted names."""
+    found = view.members(kind=Quantity | Option)
+    for name, member in found.items():
+        # The flow at a system's port takes its start value at the inner port that the system exposes.
+        port, _, flow = member.name.partition(".")
+        if port not in member.owner.declarations:
+            inner = member.owner.member(port)
+            found[name] = inner.owner.member(f"{inner.name}.{flow}")
+    return found
+
+
+def _set(name: str, member: Member, value: Any, scope: Scope, data: Data, setters: dict[View, str]) -> None:
+    owner, declared = member.owner, member.declaration
     if isinstance(declared, Variable):
-        start = declared.number(value)
-        if declared.start is None and own not in part._initial:
+        # Checked first, since the caller adds the name to the message.
+        declared.number(value)
+        if declared.start is None and member.value is None:
             warnings.warn(
                 f"{name} is a variable, not a parameter, so this sets only its value at 0 s.", stacklevel=1
             )
-        part._initial[own] = start
+        owner.set(initial={member.name: value})
     elif isinstance(declared, Option):
         # What a constructor has made of an option, such as the number of RC pairs, would stay as it was.
-        if own in keywords(type(part)) or isinstance(part, System):
+        if isinstance(owner.component, System) or member.name in describe(type(owner.component)).arguments:
             raise InputError(
                 f"{name} shapes its part. Change it in a model file; 'tellegen export' writes one."
             )
-        part._assign(own, option_value(value, declared.default, scope, data))
-    elif own == "temperature" and (held := stores.get(id(part))):
-        raise InputError(f"{name} follows what the part's heat port is connected to. Set {held} instead.")
+        setattr(owner.component, member.name, option_value(value, declared.default, scope, data))
+    elif member.name == "temperature" and owner in setters:
+        raise InputError(f"{name} follows what its heat port is connected to. Set {setters[owner]} instead.")
     else:
-        part._values[own] = declared.accept(quantity_value(value, declared, scope, data))  # type: ignore[attr-defined]
-        part._given.add(own)
+        assign(member, quantity_value(value, declared, scope, data))
 
 
-def heat_stores(system: System) -> dict[int, str]:
-    """For each part whose heat port is not open, by its id, what sets its temperature."""
-    prefixes = {id(part): prefix for prefix, part in system._walk()}
-    found: dict[int, str] = {}
-    for node in nodes_of(system):
-        losing = [part for part, port in node if port == "heat"]
-        stores = sorted(f"{prefixes.get(part, '')}temperature" for part, port in node if port == "port")
+def temperature_setters(view: View) -> dict[View, str]:
+    """For each component whose heat port is not open, what sets its temperature."""
+    found: dict[View, str] = {}
+    for node in view.nodes():
+        losing = [port.owner for port in node if port.name == "heat"]
+        setters = sorted(f"{port.owner.prefix}temperature" for port in node if port.name == "port")
         if len(losing) < len(node):
-            found |= dict.fromkeys(losing, stores[0] if stores else "the temperature there")
+            found |= dict.fromkeys(losing, setters[0] if setters else "the temperature there")
     return found

@@ -10,7 +10,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -68,7 +67,7 @@ class Subject:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The choices as values. Parts among them are new each time, since a part serves one system."""
+        """The choices as values. Components among them are new each time, since a component serves one system."""
         from tellegen.cli._settings import option
 
         return {name: option(name, text) for name, text in self.choices.items()}
@@ -86,10 +85,16 @@ class Subject:
         return system
 
     def need_cycle(self) -> Cycle:
+        from tellegen.model import View
+        from tellegen.modelfile._library import route_of
+
         if self.cycle is None:
             raise InputError("Give a cycle, as in --cycle wltc. 'tellegen list cycles' shows the names.")
+        view = View(self.system)
+        route = route_of(view)
+        followed = {route.member("speed"), route.member("grade")} if route else set()
         for pattern, _ in self.settings:
-            if any(fnmatchcase(name, pattern) for name in ("cycle.speed", "cycle.grade")):
+            if followed.intersection(view.members(pattern).values()):
                 raise InputError(
                     f"--set {pattern} would be lost, since the cycle sets that. Put it in a cycle file."
                 )
@@ -97,7 +102,7 @@ class Subject:
 
     @contextmanager
     def naming_lines(self) -> Iterator[None]:
-        """Add to an error in the equations the lines of the parts that it names."""
+        """Add to an error in the equations the lines of the components that it names."""
         try:
             yield
         except ModelError as error:
@@ -140,18 +145,20 @@ def _pairs(settings: list[str]) -> list[tuple[str, str]]:
 
 
 def _shipped(name: str, settings: list[tuple[str, str]]) -> Subject:
+    from tellegen.model import View
+
     known = system_options(name)
     choices = {key: value for key, value in settings if key in known}
     subject = Subject(name, choices, [pair for pair in settings if pair[0] not in known])
     subject.inputs += map(Path, choices.values())
     subject.system = subject.build()
-    battery = subject.system.parts.get("battery")
-    if "battery" in choices and battery is not None and battery._values.get("series") == 1:
-        warnings.warn(
-            "The battery is a single cell. Make a pack of it with --set battery.series=N and "
-            "--set battery.parallel=N.",
-            stacklevel=1,
-        )
+    for battery in View(subject.system).find("battery") if "battery" in choices else ():
+        if battery.values.get("series") == 1:
+            warnings.warn(
+                f"The battery is a single cell. Make a pack of it with --set {battery.path}.series=N and "
+                f"--set {battery.path}.parallel=N.",
+                stacklevel=1,
+            )
     return subject
 
 

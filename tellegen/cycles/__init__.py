@@ -14,7 +14,7 @@ __all__ = ["Cycle", "RdeCheck", "RdeRule", "check_rde", "load", "names", "synthe
 
 
 def names() -> list[str]:
-    """The names that `load` knows."""
+    """Return the names of the shipped cycles, which `load` takes."""
     return list(_standard.BUILDERS)
 
 
@@ -28,10 +28,39 @@ def load(
     decimal: str | None = None,
     gaps: str | None = None,
 ) -> Cycle:
-    """A cycle by its name, in any letter case, or from a file. A `Cycle` is returned as it is.
+    """Load a drive cycle by its name or from a file. The options are for files alone.
 
-    The options settle what a file leaves open. `unit` and `column` take one value for the speed, or a mapping
-    from any of speed, time and grade. `step` is the seconds between rows, for a file with no time.
+    Parameters
+    ----------
+    name_or_path : str, path or Cycle
+        One of `names()`, in any letter case, or a file. A `Cycle` is returned as it is.
+    unit : str or mapping, optional
+        The speed's unit, if the file states none; or a mapping from any of "speed", "time" and "grade".
+    column : str, int or mapping, optional
+        The speed's column, by name or by number from 1; or a mapping as for `unit`.
+    step : float or str, optional
+        The time between rows in s, or as "100 ms", for a file with no time.
+    sheet : str or int, optional
+        Which sheet, MAT variable or Modelica table.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    gaps : {"interpolate", "stop"}, optional
+        "interpolate" bridges empty cells and long pauses in the log. "stop" makes the vehicle stand in a pause.
+
+    Returns
+    -------
+    Cycle
+
+    Raises
+    ------
+    InputError
+        If there is no such cycle, or the file cannot be read or leaves something open. The message names
+        the row or the option to give.
+
+    Examples
+    --------
+    >>> cycles.load("wltc").phase("low").duration
+    589.0
     """
     name = _standard.known_name(name_or_path) if isinstance(name_or_path, str) else None
     if name is None and not isinstance(name_or_path, Cycle):

@@ -38,9 +38,30 @@ def time_below(time: Array, speed: Array, limit: float) -> Array:
 
 
 class Cycle:
-    """Speed (m/s) and grade (rise over run) over time (s), linear between samples. It cannot be changed.
+    """Speed and road grade over time, linear between samples. It cannot be changed.
 
-    The clock is moved to start at 0. `phases` maps names to `(start, stop)` on the clock of `time`.
+    Parameters
+    ----------
+    time : array
+        In s, rising. The clock is moved to start at 0.
+    speed : array
+        In m/s, and not negative. A pint quantity carries its own unit.
+    grade : array or float, optional
+        Rise over run. By default the road is level.
+    name : str
+        What messages and plots call it.
+    phases : mapping, optional
+        Names of stretches, each with its `(start, stop)` in s on the clock of `time`.
+
+    Raises
+    ------
+    InputError
+        If the lengths differ, the time does not rise, or a speed or grade is implausible.
+
+    Examples
+    --------
+    >>> cycles.Cycle([0, 10, 20], [0, 10, 0]).distance
+    100.0
     """
 
     __slots__ = ("grade", "name", "phases", "speed", "time")
@@ -105,7 +126,7 @@ class Cycle:
         return float(self.speed.max())
 
     def statistics(self) -> dict[str, float]:
-        """The usual figures of a cycle, each with its unit in its name. A stop is a speed below 1 km/h."""
+        """Return the usual figures of a cycle, each with its unit in its name. A stop is below 1 km/h."""
         step = np.diff(self.time)
         acceleration = np.diff(self.speed) / step
         run = step * (self.speed[:-1] + self.speed[1:]) / 2
@@ -127,23 +148,55 @@ class Cycle:
         }
 
     def speed_profile(self) -> Profile:
-        """The speed as an input for a part."""
+        """Return the speed in m/s as a `Profile`, for an input of a component."""
         return Profile(self.time, self.speed, unit="m/s")
 
     def grade_profile(self) -> Profile:
-        """The grade as an input for a part."""
+        """Return the grade, rise over run, as a `Profile`, for an input of a component."""
         if np.ptp(self.grade) == 0:
             return Profile(self.time[[0, -1]], self.grade[[0, -1]])
         return Profile(self.time, self.grade)
 
     def slice(self, start: float | str = 0.0, stop: float | str | None = None) -> Cycle:
-        """The stretch between two times, as a cycle that starts at 0."""
+        """Cut out the stretch between two times.
+
+        Parameters
+        ----------
+        start, stop : float or str
+            In s, or as "5 min". By default they are the cycle's own ends.
+
+        Returns
+        -------
+        Cycle
+            It starts at 0 s, and keeps the phases that lie wholly inside it.
+
+        Raises
+        ------
+        InputError
+            If the stretch does not run forwards within the cycle.
+        """
         span = (start, self.duration if stop is None else stop)
         first, last = _span(span, self.time, f"A slice of '{self.name}'")
         return self._between(first, last, f"{self.name}[{first:g}:{last:g}]")
 
     def phase(self, name: str) -> Cycle:
-        """One of the named `phases`, as a cycle that starts at 0."""
+        """Cut out one of the named `phases`.
+
+        Parameters
+        ----------
+        name : str
+            The phase, in any letter case.
+
+        Returns
+        -------
+        Cycle
+            It starts at 0 s.
+
+        Raises
+        ------
+        InputError
+            If there is no such phase.
+        """
         for key in sorted(self.phases, key=lambda key: key != name):
             if plain(key) == plain(str(name)):
                 return self._between(*self.phases[key], f"{self.name} {key}")
@@ -158,7 +211,25 @@ class Cycle:
         return Cycle(time, speed, grade, name, phases=phases)
 
     def join(self, other: Cycle, *, acceleration: float | str | None = None) -> Cycle:
-        """This cycle and then `other`. Speeds that do not meet need an `acceleration` for a ramp."""
+        """Follow this cycle with another, as `+` does.
+
+        Parameters
+        ----------
+        other : Cycle
+            What comes next.
+        acceleration : float or str, optional
+            Of the ramp between speeds that do not meet, in m/s^2.
+
+        Returns
+        -------
+        Cycle
+            With the phases of both. A name that is repeated gains a number.
+
+        Raises
+        ------
+        InputError
+            If `other` is no cycle, or the speeds do not meet and there is no `acceleration` above 0.
+        """
         if not isinstance(other, Cycle):
             raise InputError(f"Only a Cycle can be joined to '{self.name}'. Make one with cycles.load(...).")
         return _chain([self, other], acceleration, f"{self.name}+{other.name}")
@@ -167,7 +238,24 @@ class Cycle:
         return self.join(other) if isinstance(other, Cycle) else NotImplemented
 
     def repeat(self, n: int, *, acceleration: float | str | None = None) -> Cycle:
-        """This cycle `n` times over, joined as by `join`."""
+        """Drive this cycle several times over.
+
+        Parameters
+        ----------
+        n : int
+            How many times in all, from 1.
+        acceleration : float or str, optional
+            As for `join`, in m/s^2.
+
+        Returns
+        -------
+        Cycle
+
+        Raises
+        ------
+        InputError
+            If `n` is no such number or gives over 20 million samples, or as `join` does.
+        """
         if not isinstance(n, numbers.Integral) or isinstance(n, bool) or n < 1:
             raise InputError(f"A cycle repeats a whole number of times, at least once, not {n!r}.")
         if int(n) * max(self.time.size, 200) > MOST_SAMPLES:

@@ -15,7 +15,19 @@ from tellegen.errors import InputError
 
 @dataclass(frozen=True)
 class RdeRule:
-    """One rule: what the trip has, in `unit`, and the range that it must lie in."""
+    """One rule on the composition of a real driving emissions (RDE) trip.
+
+    Attributes
+    ----------
+    name : str
+        What is measured, such as "urban share".
+    value : float
+        What the trip has.
+    unit : str
+        Of the value and of its limits.
+    low, high : float
+        The range that it must lie in.
+    """
 
     name: str
     value: float
@@ -36,7 +48,13 @@ class RdeRule:
 
 @dataclass(frozen=True)
 class RdeCheck:
-    """The verdict on a trip, true if it meets every rule. Print it to see them all."""
+    """The verdict on a trip, true if it meets every rule. Print it to see them all.
+
+    Attributes
+    ----------
+    rules : tuple of RdeRule
+        Every rule, met or not.
+    """
 
     rules: tuple[RdeRule, ...]
 
@@ -70,6 +88,21 @@ def check_rde(cycle: Cycle) -> RdeCheck:
 
     Driving is urban up to 60 km/h, rural up to 90 km/h and motorway above, wherever in the trip it is.
     These are the rules on composition only: a trip that passes is not thereby valid for type approval.
+
+    Parameters
+    ----------
+    cycle : Cycle
+        The trip.
+
+    Returns
+    -------
+    RdeCheck
+        True if the trip meets every rule.
+
+    Raises
+    ------
+    InputError
+        If `cycle` is no `Cycle`.
     """
     if not isinstance(cycle, Cycle):
         raise InputError("check_rde takes a Cycle. Make one with cycles.load(...).")
@@ -148,7 +181,22 @@ def _trip(generator: random.Random, name: str) -> Cycle:
 
 
 def synthetic_rde(seed: int = 0) -> Cycle:
-    """A made-up trip on a level road that passes `check_rde`. The same seed gives the same trip."""
+    """Generate a synthetic trip on a level road that passes `check_rde`.
+
+    Parameters
+    ----------
+    seed : int
+        From 0 up. The same seed gives the same trip.
+
+    Returns
+    -------
+    Cycle
+
+    Raises
+    ------
+    InputError
+        If `seed` is no such number.
+    """
     if not isinstance(seed, numbers.Integral) or isinstance(seed, bool) or seed < 0:
         raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
     # Unlike numpy's generators, this one promises the same numbers in every version.

@@ -36,10 +36,27 @@ _CHARGING = re.compile(r"c|c_c.*|cha|chrg|lad|laden|.*(?:charg|chg|充电).*")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CellTest:
-    """A cell's record: `time` (s, rising), `current` (A, positive in discharge) and `voltage` (V).
+    """The record of a test on one cell. What was not logged is None.
 
-    `temperature` and `ambient` (K) and `discharged` (Ah since the first row, by the cycler's own counter)
-    are None where they were not logged.
+    Parameters
+    ----------
+    time : array
+        In s, rising.
+    current : array
+        In A, positive in discharge.
+    voltage : array
+        At the terminals, in V.
+    temperature, ambient : array, optional
+        Of the cell and of its surroundings, in K.
+    discharged : array, optional
+        Ah drawn since the first row, by the cycler's own counter.
+    name : str
+        What messages and plots call it.
+
+    Raises
+    ------
+    InputError
+        If the arrays are not plain numbers of one length, at least two, or the time does not rise.
     """
 
     time: Array
@@ -79,11 +96,41 @@ def read_cell_test(
     decimal: str | None = None,
     gaps: str | None = None,
 ) -> CellTest:
-    """A cycler's log, with the first row at 0 s.
+    """Read a cycler's log of a test on one cell.
 
-    `discharge` says whether the file's current is `"positive"` or `"negative"` in discharge. Without it,
-    the voltage's response must show that clearly. `column` and `unit` take one value for the current, or a
-    mapping from any of current, voltage, time, temperature, ambient and discharged.
+    Parameters
+    ----------
+    path : str or path
+        A text file, a workbook or a MAT file.
+    discharge : {"positive", "negative"}, optional
+        The sign of the file's current in discharge. Without it, the voltage's response must show that clearly.
+    column : str, int or mapping, optional
+        The current's column, by name or by number from 1; or a mapping to those from any of "current",
+        "voltage", "time", "temperature", "ambient" and "discharged".
+    unit : str or mapping, optional
+        The current's unit, if the file states none; or a mapping as for `column`.
+    step : float or str, optional
+        The time between rows in s, or as "100 ms", for a file with no time.
+    sheet : str or int, optional
+        Which sheet, MAT variable or Modelica table.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    gaps : {"interpolate"}, optional
+        Bridge empty cells, which are otherwise refused.
+
+    Returns
+    -------
+    CellTest
+        In s, A, V, K and Ah, with the first row at 0 s and discharge positive.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or leaves something open. The message names the row or the option to give.
+
+    Examples
+    --------
+    >>> test = files.read_cell_test("hppc.csv", discharge="negative")
     """
     check_choice("discharge", discharge, ("positive", "negative"))
     options = Options.of(_ROLES, column, unit, decimal, gaps)

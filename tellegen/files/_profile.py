@@ -34,10 +34,43 @@ def read_profile(
     decimal: str | None = None,
     gaps: str | None = None,
 ) -> Profile:
-    """One column of a file over time, converted to `unit`, with the first row at 0 s.
+    """Read one column of a file as a signal over time.
 
-    The column is the one whose unit converts to `unit`, or else the only one. If the file states no unit,
-    `file_unit` must. `hold` keeps each value until the next row, in place of a straight line to it.
+    Parameters
+    ----------
+    path : str or path
+        A text file, a workbook or a MAT file.
+    unit : str
+        The unit of the result, such as "W".
+    column : str, int or mapping, optional
+        The column's name, or its number from 1; or a mapping from "value" and "time" to those. By default it
+        is the column whose unit converts to `unit`, or else the only one.
+    file_unit : str or mapping, optional
+        The column's unit, if the file states none; or a mapping as for `column`.
+    hold : bool
+        Keep each value until the next row, in place of a straight line to it.
+    step : float or str, optional
+        The time between rows in s, or as "100 ms", for a file with no time.
+    sheet : str or int, optional
+        Which sheet, MAT variable or Modelica table.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    gaps : {"interpolate"}, optional
+        Bridge empty cells, which are otherwise refused.
+
+    Returns
+    -------
+    Profile
+        In `unit`, with the first row at 0 s.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or leaves something open. The message names the row or the option to give.
+
+    Examples
+    --------
+    >>> load = components.PowerLoad(power=files.read_profile("log.csv", "W", column="Pack power"))
     """
     options = Options.of(("value", "time"), column, file_unit, decimal, gaps)
     options.unit_keyword = "file_unit"

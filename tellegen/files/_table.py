@@ -38,11 +38,45 @@ def read_table(
     decimal: str | None = None,
     gaps: str | None = None,
 ) -> Table:
-    """A curve or a map, written as a long list or as a grid, in the units of its file.
+    """Read a curve or a map, written as a long list or as a grid.
 
-    `column` names the values and `axes` their arguments, in order. Left to itself, the reader puts speed
-    or state of charge first and otherwise keeps the file's order. `unit` and `axis_units` give the units
-    that the file does not state. `over` and `outside` are those of `Table`.
+    Parameters
+    ----------
+    path : str or path
+        A text file, a workbook or a MAT file.
+    column : str or int, optional
+        The column of the values, by name or by number from 1.
+    axes : str, int or sequence of them, optional
+        The columns of the arguments, in order. By default speed or state of charge comes first, and the
+        others keep the file's order.
+    unit : str, optional
+        The unit of the values, if the file states none.
+    axis_units : str or sequence of str, optional
+        Those of the axes, likewise, in the table's order.
+    over : str or sequence of str, optional
+        Which arguments of a look-up the axes are, as for `Table`.
+    outside : {"error", "hold", "extrapolate"}
+        What the table does beyond its axes.
+    sheet : str or int, optional
+        Which sheet, MAT variable or Modelica table.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    gaps : {"interpolate"}, optional
+        Bridge empty cells, which are otherwise refused.
+
+    Returns
+    -------
+    Table
+        In the file's units, which a component converts to its own.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or leaves something open. The message names the row or the option to give.
+
+    Examples
+    --------
+    >>> efficiency = files.read_table("motor.csv", axis_units=["rpm", "Nm"])
     """
     options = Options.of(("value",), None, None, decimal, gaps)
     wanted = [axes] if isinstance(axes, str | int) else None if axes is None else list(axes)
@@ -159,7 +193,7 @@ def _arguments(frame: Frame, value: Column | None) -> list[Column]:
     varying = [column for column, count in counts.items() if count > 1] or columns
     if len(_usable(frame)) == 2 and len(varying) == 2:
         first, second = varying
-        # Voltage, torque and power are given over charge, current density or speed, in either order.
+        # Voltage, torque and power are given over state of charge, current density or speed, in either order.
         bases = [{unit.base for unit in column.units} for column in varying]
         result = bases[0] & {"V", "N*m", "W"} and (not _is_secondary(second) or bases[1] & {"A/m^2", "Ah"})
         return [second if result or bases[0] == {"ohm"} else first]

@@ -173,7 +173,9 @@ def sheet_of_lines(lines: list[str]) -> Sheet:
         cells = _split(line, separator)
         if any(cells):
             if separator == " " and not any(map(is_value, cells[:2])):
-                cells = [line.strip()]  # which spaces part the names is settled once the columns are known
+                cells = [
+                    line.strip()
+                ]  # which spaces separate the names is settled once the columns are known
             rows.append(cells)
             places.append(number)
             count += len(cells)

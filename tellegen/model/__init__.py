@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from tellegen._lazy import lazy_names
 
 __all__ = [
-    "BoundLookup", "Clock", "Component", "Declaration", "Discrete", "ElectricalPort", "Energy", "Eq",
-    "Formula", "Input", "Limit", "Lookup", "Member", "Option", "Parameter", "Port", "Profile", "Quantity",
-    "ROLES", "ROOM_TEMPERATURE", "Reference", "Role", "RotationalPort", "Stop", "System", "Table",
+    "BoundLookup", "Clock", "Component", "Declaration", "Description", "Discrete", "ElectricalPort", "Energy",
+    "Entry", "Eq", "Formula", "Input", "Limit", "Lookup", "Member", "Option", "Parameter", "Port", "Profile",
+    "Quantity", "ROLES", "ROOM_TEMPERATURE", "Reference", "Role", "RotationalPort", "Stop", "System", "Table",
     "ThermalPort", "Transition", "TranslationalPort", "Variable", "View", "When", "check_rising",
     "check_units", "class_declarations", "constant", "conversion", "converted", "declared_as", "der",
-    "dimension", "has_unit", "is_quantity", "live", "lookup", "no_event", "parse_unit", "positive",
-    "quantity", "split", "split_array", "t", "tie_break", "to_array", "to_number",
+    "describe", "dimension", "has_unit", "is_quantity", "live", "lookup", "no_event", "parse_unit",
+    "positive", "quantity", "split", "split_array", "t", "tie_break", "to_array", "to_number",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         Variable,
         declared_as,
     )
+    from tellegen.model.describing import Description, Entry, describe
     from tellegen.model.dimensions import check_units, has_unit
     from tellegen.model.ports import ElectricalPort, Port, RotationalPort, ThermalPort, TranslationalPort
     from tellegen.model.roles import ROLES, Role

@@ -18,6 +18,7 @@ from tellegen.model.declarations import (
     Parameter,
     Variable,
 )
+from tellegen.model.describing import LazyDocstring, LazySignature
 from tellegen.model.ports import Port
 from tellegen.model.roles import Role, Roles, as_roles
 from tellegen.model.symbols import Reference
@@ -37,6 +38,7 @@ class Component:
     A class says what it is to studies with a role, as in `class MyCell(tg.Component, role="battery")`.
     """
 
+    __signature__ = LazySignature()
     _class_declared: ClassVar[dict[str, Declaration]] = {}
     _declared: dict[str, Declaration]
     _values: dict[str, Any]
@@ -66,6 +68,7 @@ class Component:
         if reserved := {"initial", "declare"} & set(declared):
             raise ModelError(f"{cls.__name__} cannot declare '{reserved.pop()}'. Choose another name.")
         cls._class_declared = declared
+        cls.__doc__ = LazyDocstring(vars(cls).get("__doc__") or "")
 
     def __new__(cls, *arguments: Any, **values: Any) -> Self:
         part = super().__new__(cls)

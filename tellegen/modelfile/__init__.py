@@ -1,4 +1,4 @@
-"""Model files: systems of library parts, written in YAML."""
+"""Model files: systems of library components, written in YAML."""
 
 from tellegen.modelfile._reader import ModelFile, load
 from tellegen.modelfile._writer import save

@@ -1,6 +1,6 @@
 """Building the system that a model file describes.
 
-Parts are made in the file's order. Expressions may name any of them, and are assigned once all exist.
+Components are made in the file's order. Expressions may name any of them, and are assigned once all exist.
 """
 
 from __future__ import annotations
@@ -14,13 +14,34 @@ from typing import Any, NamedTuple
 
 from tellegen import components
 from tellegen.errors import InputError, ModelError, TellegenError, suggestion
-from tellegen.model import BoundLookup, Component, Lookup, Option, Parameter, Quantity, System, Table
+from tellegen.model import (
+    BoundLookup,
+    Component,
+    Lookup,
+    Member,
+    Option,
+    Parameter,
+    Quantity,
+    Reference,
+    System,
+    Table,
+    View,
+    class_declarations,
+)
 from tellegen.modelfile import _limits
 from tellegen.modelfile._data import Data, options
 from tellegen.modelfile._expressions import Scope
-from tellegen.modelfile._library import keywords, part_types
-from tellegen.modelfile._outline import RESERVED, check_limit, declaration, section, type_of
-from tellegen.modelfile._values import is_expression, option_value, placeholder, quantity_value
+from tellegen.modelfile._library import described_type, part_types
+from tellegen.modelfile._outline import (
+    RESERVED,
+    check_limit,
+    declaration,
+    give_roles,
+    has_role,
+    section,
+    type_of,
+)
+from tellegen.modelfile._values import assign, is_expression, option_value, placeholder, quantity_value
 from tellegen.modelfile._yaml import Items, LineError, Map, at, line_of
 
 
@@ -80,6 +101,7 @@ class Builder:
             entry, inner = parts[name], f"{path}.{name}" if path else name
             self.lines[inner] = parts.lines[name]
             given, started = _entries(entry, scope)
+            role = given.pop("role") if has_role(entry, self._subsystems) else None
             given, started = given | inner_values.get(name, {}), started | inner_starts.get(name, {})
             with at(parts, name):
                 if name in scope.tables:
@@ -89,12 +111,16 @@ class Builder:
                     system.add(name, self._system(self._subsystems[kind], inner, given, started))
                 else:
                     system.add(name, self._part(entry, inner, given, started, scope))
+            if role:
+                give_roles(scope.view[name], entry, inner)
         for name in exposed:
             with at(exposed, name):
                 found = scope.find(_name(exposed[name]))
                 if isinstance(found, BoundLookup):
-                    found = found.part._symbol(found.declaration.name, found.declaration.unit)
+                    found = Reference(found.declaration.name, found.part, found.declaration.unit)
                 system.expose(name, found)
+        if "role" in body:
+            give_roles(scope.view, body, path or "the model")
         connections = section(body, "connections", Items)
         self._later[2].extend(
             partial(_connect, connections, index, scope) for index in range(len(connections))
@@ -137,7 +163,7 @@ class Builder:
                 make = components.battery_preset(_name(entry["preset"])).build
         else:
             _refuse_keys(entry, ("file", "preset"), kind.__name__)
-        # A library system, such as a pack, makes its own parts; dotted names reach into it afterwards.
+        # A library system, such as a pack, makes its own components; dotted names reach into it afterwards.
         inner = {key: values.pop(key) for key in list(values) if "." in key and issubclass(kind, System)}
         inner_starts = {
             key: starts.pop(key) for key in list(starts) if "." in key and issubclass(kind, System)
@@ -147,16 +173,17 @@ class Builder:
             with _about(given, f"{path}.{key}"):
                 owner, _, own = key.rpartition(".")
                 if not isinstance(found := Scope(part).find(owner), Component):
-                    raise InputError(f"'{owner}' is no part.")
+                    raise InputError(f"'{owner}' is no component.")
+                member = View(found).member(own)
                 if given is inner_starts.get(key):
-                    found._initial[own] = found._start_value(own, _start(given, f"{path}.{key}"))
+                    member.owner.set(initial={member.name: _start(given, f"{path}.{key}")})
                 else:
-                    found._assign(own, placeholder())
-                    self._later[1].append(partial(self._assign, found, own, given, f"{path}.{owner}"))
+                    member.owner.set({member.name: placeholder()})
+                    self._later[1].append(partial(self._set, member, given, f"{path}.{key}"))
         if type(part) is not kind:
             with at(entry, "preset"):
                 raise InputError(f"this preset is of the type {type(part).__name__}. Correct the type.")
-        self._count += sum(1 for _ in part._walk()) if isinstance(part, System) else 1
+        self._count += sum(1 for _ in View(part).walk())
         check_limit(self._count, _limits.PARTS, "parts")
         if "attach" in entry and hasattr(kind, "attach"):
             self._later[3].append(partial(_attach, part, entry, scope))
@@ -167,7 +194,7 @@ class Builder:
         return part
 
     def _pattern(self, given: _Given, path: str) -> Component:
-        """A part that another takes as a value and copies, so that it must be complete at once."""
+        """A component that another takes as a value and copies, so that it must be complete at once."""
         type_of(given.container, given.key, Map())
         if "attach" in given.value:
             raise InputError("the pack attaches its law to each cell. Leave out 'attach'.")
@@ -182,7 +209,8 @@ class Builder:
     ) -> Any:
         """Call a constructor. `kind` is the class, or the system that `make` completes."""
         is_class = isinstance(kind, type)
-        declared, named = (kind._class_declared, keywords(kind)) if is_class else (kind._declared, {})
+        declared = class_declarations(kind) if is_class else View(kind).declarations
+        named = described_type(kind.__name__).arguments if is_class else {}
         arguments: dict[str, Any] = {}
         waiting, counts = [], []
         for key, given in values.items():
@@ -197,7 +225,7 @@ class Builder:
                     default = target.default if target else named[key].default
                     arguments[key] = option_value(given.value, default, given.scope, self._data)
                     counts += [max(given.value, 1)] if target and type(given.value) is int else []
-                    check_limit(math.prod(counts), _limits.PARTS, "parts or stages")
+                    check_limit(math.prod(counts), _limits.PARTS, "components or stages")
                 elif _must_wait(given, target):
                     arguments[key] = placeholder()
                     waiting.append(key)
@@ -212,28 +240,29 @@ class Builder:
             name = kind.__name__ if is_class else "System"
             raise _blamed(error, name, path or "the model", values, starts) from None
         for key in waiting:
-            stage = 0 if isinstance(part._declared.get(key), Lookup) else 1
-            self._later[stage].append(partial(self._assign, part, key, values[key], path))
+            view, label = View(part), f"{path}.{key}".lstrip(".")
+            stage = 0 if isinstance(view.declarations.get(key), Lookup) else 1
+            self._later[stage].append(partial(self._set, Member(view, key), values[key], label))
         return part
 
-    def _assign(self, part: Component, key: str, given: _Given, path: str) -> None:
-        with _about(given, f"{path}.{key}".lstrip(".")):
-            target = part._declared.get(key)
+    def _set(self, member: Member, given: _Given, label: str) -> None:
+        with _about(given, label):
+            target = member.owner.declarations.get(member.name)
             if not isinstance(target, Parameter):
                 raise InputError("it takes a plain value, and no expression or file.")
-            part._values[key] = target.accept(quantity_value(given.value, target, given.scope, self._data))
+            assign(member, quantity_value(given.value, target, given.scope, self._data))
 
 
 def _entries(entry: Map, scope: Scope) -> tuple[_Values, _Values]:
-    """The values and the start values in a part's entry."""
-    named = keywords(part_types()[entry["type"]]) if entry["type"] in part_types() else {}
+    """The values and the start values in a component's entry."""
+    named = described_type(entry["type"]).arguments if entry["type"] in part_types() else {}
     initial = section(entry, "initial")
     values = {key: _Given(entry, key, scope) for key in entry if key not in RESERVED or key in named}
     return values, {key: _Given(initial, key, scope) for key in initial}
 
 
 def _must_wait(given: _Given, target: Any) -> bool:
-    """Whether a value may need a later part, or a declaration that only the constructor makes."""
+    """Whether a value may need a later component, or a declaration that only the constructor makes."""
     if is_expression(given.value, given.scope):
         return given.value not in given.scope.tables
     return isinstance(given.value, Map) and "file" in given.value and target is None
@@ -249,7 +278,7 @@ def _start(given: _Given, label: str) -> Any:
 
 
 def _blamed(error: Exception, kind: str, path: str, values: _Values, starts: _Values) -> InputError:
-    """A constructor's error, in the part's own name and at the line of the value that it speaks of."""
+    """A constructor's error, in the component's own name and at the line of the value that it speaks of."""
     if isinstance(error, TellegenError):
         message, renamed = re.subn(
             rf"^(The start value of )?{kind}\b", lambda m: (m[1] or "") + path, str(error)
@@ -269,7 +298,7 @@ def _blamed(error: Exception, kind: str, path: str, values: _Values, starts: _Va
 
 
 def _handed_down(values: _Values, body: Map, path: str) -> dict[str, _Values]:
-    """Values that a subsystem's user gives for its inner parts, by part."""
+    """Values that a subsystem's user gives for its inner components, by component."""
     parts, exposed = section(body, "parts"), section(body, "expose")
     inner: dict[str, _Values] = {}
     for key, given in values.items():
@@ -325,5 +354,5 @@ def _attach(law: Any, entry: Map, scope: Scope) -> None:
     with at(entry, "attach"):
         aged = scope.find(_name(entry["attach"]))
         if not isinstance(aged, Component) or aged is law:
-            raise InputError("'attach' names the part that ages.")
+            raise InputError("'attach' names the component that ages.")
         law.attach(aged, feedback=feedback)

@@ -81,7 +81,7 @@ def _numbers(entry: Any, key: Any, name: str) -> Any:
             with at(value, index):
                 raise InputError(
                     f"'{name}' holds {str(item)[:40]!r}, which is no number. "
-                    "Part the numbers with commas, and give their unit under its own key."
+                    "Separate the numbers with commas, and give their unit under its own key."
                 )
     return value
 
@@ -115,7 +115,7 @@ def _profile(entry: Map) -> Profile:
 
 
 class Data:
-    """Reads each table and profile once, however many parts use it, and keeps count of their size."""
+    """Reads each table and profile once, however many components use it, and keeps count of their size."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

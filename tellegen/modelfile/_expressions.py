@@ -1,4 +1,4 @@
-"""Expressions in a file, as the sympy objects that parts take.
+"""Expressions in a file, as the sympy objects that components take.
 
 Every object is built unevaluated: sympy's own simplifications can take time without bound.
 """
@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -24,6 +25,7 @@ from tellegen.model import (
     Reference,
     System,
     Table,
+    View,
     check_units,
     der,
     has_unit,
@@ -33,7 +35,6 @@ from tellegen.model import (
 )
 from tellegen.modelfile._arithmetic import FUNCTIONS, MANY, at_start, in_si
 from tellegen.modelfile._celsius import check_celsius, level_of
-from tellegen.modelfile._library import declaration_of
 from tellegen.modelfile._syntax import NAME, NUMBER, Node, parse
 
 SYMPY_NAMES = {"abs": "Abs", "ceil": "ceiling", "min": "Min", "max": "Max", "mod": "Mod"}
@@ -49,16 +50,19 @@ class Scope:
     system: System
     tables: Mapping[str, Table] = field(default_factory=dict)
 
+    @cached_property
+    def view(self) -> View:
+        return View(self.system)
+
     def __contains__(self, name: str) -> bool:
-        system = self.system
-        return any(name in names for names in (system._parts, system._exposed, system._declared, self.tables))
+        return name in self.tables or name in self.view
 
     def find(self, path: str) -> Any:
-        """The part, port, parameter, variable or table of this name. Python's attributes are out of reach."""
+        """The component, port, parameter, variable or table of this name. Python's attributes are out of reach."""
         if path in self.tables:
             return self.tables[path]
         if (first := path.partition(".")[0]) not in self:
-            known = [*self.system._attributes(), *self.tables]
+            known = [*_names_in(self.view), *self.tables]
             raise InputError(f"there is no '{first[:80]}' here. {suggestion(first[:80], known)}")
         try:
             found = self.system[path]
@@ -79,6 +83,10 @@ class Scope:
         """Whether everything that an expression names is there yet."""
         named = (node for node in parse(text).walk() if node.kind in ("name", "quoted", "call"))
         return all(_is_built_in(node) or node.text.partition(".")[0] in self for node in named)
+
+
+def _names_in(view: View) -> list[str]:
+    return [*view.children, *view.exposed, *view.declarations]
 
 
 def _is_built_in(node: Node) -> bool:
@@ -160,12 +168,14 @@ class _Builder:
                 raise InputError(f"'{node.text}' is built in, and a name here too. Rename yours.")
             return t if node.text == "t" else sympy.Float(math.pi)
         found = self._scope.find(node.text)
-        if isinstance(found, BoundLookup) and found.part._form(found.declaration.name) == ("number",):
-            found = found.part._symbol(found.declaration.name, found.declaration.unit)
+        if isinstance(found, BoundLookup):
+            # A look-up that holds one number reads as its own symbol, wherever it is read.
+            read = found(*map(sympy.Dummy, found.declaration.over))
+            found = read if isinstance(read, Reference) else found
         if isinstance(found, Table | BoundLookup):
             raise InputError(f"'{node.text}' is a table. Say where to read it: {node.text}(...).")
         if not isinstance(found, Reference):
-            members = found.fields if isinstance(found, Port) else found._attributes()
+            members = found.fields if isinstance(found, Port) else _names_in(View(found))
             raise InputError(f"'{node.text}' is no value. Name one in it. {suggestion('', members)}")
         return self._from(found, found.unit)
 
@@ -303,7 +313,7 @@ def expression(text: str, scope: Scope, target: Quantity | None) -> Any:
 
     def level_of_name(name: str) -> float:
         found = None if name in ("t", "pi") else scope.find(name)
-        return level_of(declaration_of(found)) if isinstance(found, Reference) else 0
+        return level_of(scope.view.member(name).declaration) if isinstance(found, Reference) else 0
 
     check_celsius(tree, level_of_name, target)
     converted = _in_unit(term, target.unit if target else None)

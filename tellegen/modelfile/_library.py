@@ -1,23 +1,22 @@
-"""The parts that a model file can name, and what each of them declares."""
+"""The components that a model file can name, and what each of them declares."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Iterator
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from tellegen import components, systems
-from tellegen.errors import InputError, suggestion
-from tellegen.model import Component, Lookup, Option, Port, Quantity, Reference, System
+from tellegen.errors import InputError, listing, suggestion
+from tellegen.model import Component, Description, Lookup, Member, Quantity, View, describe
 
 _BASES = ("AgeingLaw", "CoolantPart", "Friction", "Lossy", "StorageStrategy", "TwoPin")
 
 
 @cache
 def part_types() -> dict[str, type[Component]]:
-    """The library's parts by name. The bases for writing parts are left out."""
+    """The library's components by name. The bases for writing components are left out."""
     offered = {name: getattr(components, name) for name in components.__all__} | {
         "BatteryPack": systems.BatteryPack
     }
@@ -25,74 +24,39 @@ def part_types() -> dict[str, type[Component]]:
     return {name: kind for name, kind in kinds.items() if issubclass(kind, Component) and name not in _BASES}
 
 
-def keywords(kind: type) -> dict[str, inspect.Parameter]:
-    """The arguments that a class's constructors name, beside those that it declares."""
-    return _keywords(kind)  # mypy does not see that a class can be a key of the cache
-
-
 @cache
-def _keywords(kind: type) -> dict[str, inspect.Parameter]:
-    found: dict[str, inspect.Parameter] = {}
-    for base in reversed(kind.__mro__[:-1]):
-        if "__init__" in vars(base) and base is not Component:
-            for argument in list(inspect.signature(vars(base)["__init__"]).parameters.values())[1:]:
-                if argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD):
-                    found[argument.name] = argument
-    found.pop("initial", None)
+def described_type(name: str) -> Description:
+    return describe(part_types()[name])
+
+
+def routes_of(view: View) -> list[View]:
+    """The components that could follow a cycle. Among several, the one named 'cycle' does."""
+    named = view.children.get("cycle")
+    # A subsystem of that name need not declare the role, if it has a route's inputs.
+    if named and named.roles is None and {"speed", "grade"} <= named.declarations.keys():
+        return [named]
+    found = view.find("route")
+    if len(found) > 1:
+        with suppress(InputError):
+            return [view.choose("route", usual_name="cycle")]
     return found
 
 
-def route_of(system: System) -> Component | None:
-    """The part that makes a system a vehicle, which can drive a cycle."""
-    route = system.parts.get("cycle")
-    return route if route is not None and {"speed", "grade"} <= route._declared.keys() else None
+def route_of(view: View) -> View | None:
+    """The component that follows a cycle, if there is one."""
+    routes = routes_of(view)
+    if len(routes) > 1:
+        raise InputError(
+            f"Any of {listing((route.path for route in routes), 6)} could follow the cycle. "
+            "Name the one that does 'cycle', or give the others 'role: []'."
+        )
+    return routes[0] if routes else None
 
 
-class Member(NamedTuple):
-    """A parameter, option or variable: the part that has it, and its name there."""
-
-    part: Component
-    name: str
-    declared: Quantity | Option
-
-
-def _own(part: Component) -> Iterator[tuple[str, Member]]:
-    for name, declared in part._declared.items():
-        if isinstance(declared, Port):
-            yield from _of_port(name, getattr(part, name))
-        elif isinstance(declared, Quantity | Option) and not name.startswith("_"):
-            yield name, Member(part, name, declared)
-
-
-def _of_port(name: str, port: Port) -> Iterator[tuple[str, Member]]:
-    for field, variable in port.fields.items():
-        yield f"{name}.{field}", Member(port.part, f"{port.name}.{field}", variable)
-
-
-def members(system: System) -> dict[str, Member]:
-    """Everything in a system that has a value, by each of its dotted names."""
-    found: dict[str, Member] = {}
-    for prefix, part in system._walk():
-        found.update((prefix + name, member) for name, member in _own(part))
-        for name, offered in part._exposed.items() if isinstance(part, System) else ():
-            if isinstance(offered, Port):
-                found.update(_of_port(prefix + name, offered))
-            elif isinstance(offered, Reference) and isinstance(offered.owner, Component):
-                found[prefix + name] = Member(offered.owner, offered.name, declaration_of(offered))
-    return found
-
-
-def recordable(system: System) -> dict[str, Member]:
-    """Those of its members that are one number at each time."""
-    found = members(system).items()
-    return {name: member for name, member in found if not isinstance(member.declared, Option | Lookup)}
-
-
-def declaration_of(reference: Reference) -> Any:
-    """The declaration behind a parameter or variable, of a part or of a port."""
-    name, _, field = reference.name.partition(".")
-    declared = reference.owner._declared[name]
-    return declared.fields[field] if field else declared
+def recordable(view: View) -> dict[str, Member]:
+    """The members that are one number at each time."""
+    found = view.members(kind=Quantity).items()
+    return {name: member for name, member in found if not isinstance(member.declaration, Lookup)}
 
 
 def matching(pattern: str, names: dict[str, Any], kind: str) -> list[str]:
@@ -102,7 +66,7 @@ def matching(pattern: str, names: dict[str, Any], kind: str) -> list[str]:
     literal = pattern.replace("[", "[[]")
     if found := [name for name in names if fnmatchcase(name, literal)] if "*" in pattern else []:
         return found
-    # The name is often right but for the part in front of it.
+    # The name is often right but for the prefix in front of it.
     longer = [name for name in names if name.endswith(f".{pattern}")]
     advice = (
         f"Did you mean '{longer[0]}'?" if len(longer) == 1 else suggestion(pattern[:200], longer or names)

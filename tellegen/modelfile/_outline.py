@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model import Input, Lookup, Parameter, parse_unit, split
+from tellegen.model import ROLES, Input, Lookup, Parameter, View, parse_unit, split
 from tellegen.modelfile import _limits
 from tellegen.modelfile._arithmetic import in_si
 from tellegen.modelfile._library import part_types
 from tellegen.modelfile._yaml import Items, Map, at, check_keys
 
 FORMAT, VERSION = "tellegen-model", 1
-SYSTEM_KEYS = ("description", "parameters", "tables", "parts", "connections", "expose")
+SYSTEM_KEYS = ("description", "role", "parameters", "tables", "parts", "connections", "expose")
 KINDS = {"parameter": Parameter, "input": Input, "lookup": Lookup}
 BOUNDS = ("above", "at_least", "below", "at_most")
-# Keys of a part's entry that are no values of the part.
+# Keys of a component's entry that are no values of the component.
 RESERVED = ("type", "initial", "file", "preset", "attach", "feedback")
 
 
@@ -48,7 +48,7 @@ def check_version(document: Map) -> None:
 
 
 def type_of(parts: Map, name: str, subsystems: Map) -> str:
-    """The checked `type` of a part's entry."""
+    """The checked `type` of a component's entry."""
     entry = parts[name]
     with at(parts, name):
         if not isinstance(entry, Map) or not isinstance(entry.get("type"), str):
@@ -59,8 +59,26 @@ def type_of(parts: Map, name: str, subsystems: Map) -> str:
     if kind not in subsystems and kind not in part_types():
         with at(entry, "type"):
             known = [*subsystems, *part_types()]
-            raise InputError(f"there is no type of part '{kind[:80]}'. {suggestion(kind[:80], known)}")
+            raise InputError(f"there is no type of component '{kind[:80]}'. {suggestion(kind[:80], known)}")
     return kind
+
+
+def has_role(entry: Map, subsystems: Map) -> bool:
+    """Whether an entry declares roles. A subsystem may call a value of its own `role`, and then means that."""
+    body = subsystems.get(entry["type"], Map())
+    return "role" in entry and not any("role" in section(body, key) for key in ("parameters", "expose"))
+
+
+def give_roles(view: View, entry: Map, label: str) -> None:
+    with at(entry, "role"):
+        names = entry["role"] if isinstance(entry["role"], Items) else [entry["role"]]
+        if not all(isinstance(name, str) for name in names):
+            raise InputError("'role' takes a name, such as battery, or a list of them; [] says it has none.")
+        for name in dict.fromkeys(names):
+            if name not in ROLES:
+                raise InputError(f"there is no role '{name[:80]}'. {suggestion(name[:80], ROLES)}")
+            ROLES[name].check(label, [*view.declarations, *view.exposed])
+        view.set(role=list(dict.fromkeys(names)))
 
 
 def _weight(value: Any) -> int:
@@ -70,11 +88,11 @@ def _weight(value: Any) -> int:
 
 
 def check_size(document: Map, subsystems: Map) -> None:
-    """Refuse, before any part is built, subsystems that contain themselves or multiply beyond the limits."""
+    """Refuse, before any component is built, subsystems that contain themselves or multiply beyond the limits."""
     sizes: dict[str, tuple[int, int, int]] = {}
 
     def size(body: Map, within: tuple[str, ...]) -> tuple[int, int, int]:
-        """The count of parts, the weight of the text, and the depth of subsystems."""
+        """The count of components, the weight of the text, and the depth of subsystems."""
         parts = section(body, "parts")
         count, weight, depth = len(parts), sum(_weight(body.get(key)) for key in SYSTEM_KEYS[1:]), 0
         for name in parts:
@@ -93,7 +111,7 @@ def check_size(document: Map, subsystems: Map) -> None:
 
     def measured(kind: str, within: tuple[str, ...]) -> tuple[int, int, int]:
         if kind in within:
-            raise InputError(f"the subsystem '{kind}' contains itself. Give this part another type.")
+            raise InputError(f"the subsystem '{kind}' contains itself. Give this component another type.")
         check_limit(len(within), _limits.SUBSYSTEM_DEPTH, "levels of subsystems")
         if kind not in sizes:
             sizes[kind] = size(subsystems[kind], (*within, kind))
@@ -102,10 +120,10 @@ def check_size(document: Map, subsystems: Map) -> None:
     for kind in subsystems:
         with at(subsystems, kind):
             if kind in part_types():
-                raise InputError(f"the library has a part '{kind}'. Give the subsystem another name.")
+                raise InputError(f"the library has a component '{kind}'. Give the subsystem another name.")
             check_keys(section(subsystems, kind), SYSTEM_KEYS)
             if not subsystems[kind]:
-                raise InputError(f"the subsystem '{kind}' is empty. Give it parts.")
+                raise InputError(f"the subsystem '{kind}' is empty. Give it components.")
     size(document, ())
     for kind in subsystems:
         measured(kind, ())
@@ -115,7 +133,7 @@ def check_limit(amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(
             f"with its subsystems written out, the model has more than {limit:,} {what}, which is the limit. "
-            "Lump like parts into one."
+            "Lump like components into one."
         )
 
 

@@ -15,6 +15,7 @@ from tellegen.model import (
     Quantity,
     Reference,
     Table,
+    View,
     check_units,
     declared_as,
     live,
@@ -103,9 +104,10 @@ class _Printer:
     def _lookup(self, symbol: Reference, *point: Any) -> tuple[str, int]:
         if not isinstance(symbol.owner, Table):
             # A look-up is called with all of its arguments, and its table reads some of them.
-            read = dict(zip(symbol.owner._form(symbol.name)[1], point, strict=True))
-            count = len(symbol.owner._declared[symbol.name].over)
-            point = tuple(read.get(position, sympy.S.Zero) for position in range(count))
+            member = View(symbol.owner).member(symbol.name)
+            arguments = list(map(sympy.Dummy, member.declaration.over))
+            read = dict(zip(member.symbol(*arguments).args[1:], point, strict=True))
+            point = tuple(read.get(argument, sympy.S.Zero) for argument in arguments)
         return self._call(quoted(self._name_of(symbol)), *point)
 
     def _sum(self, term: Any) -> tuple[str, int]:

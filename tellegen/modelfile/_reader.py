@@ -11,7 +11,7 @@ from typing import Any
 from tellegen import cycles
 from tellegen.cycles._standard import known_name
 from tellegen.errors import InputError
-from tellegen.model import System, to_number
+from tellegen.model import System, View, to_number
 from tellegen.modelfile import _limits
 from tellegen.modelfile._builder import Builder
 from tellegen.modelfile._data import FILE_KEYS, Data, options, options_as_keys
@@ -25,7 +25,23 @@ _RUN_UNITS = {"stop": "s", "interval": "s", "rtol": "1"}
 
 @dataclass(frozen=True, kw_only=True)
 class ModelFile:
-    """What a model file holds: the `system`, and how to run it, if it says so. Times are in seconds."""
+    """What a model file holds: a system, and how to run it. What the file leaves out is None.
+
+    Attributes
+    ----------
+    system : System
+        The system, with the cycle set on its route if there is one.
+    cycle : Cycle or None
+        The drive cycle of the `run` section.
+    stop, interval : float or None
+        How long to run, and the time between rows of the result, in s.
+    method : str or None
+        The integrator.
+    rtol : float or None
+        Its relative tolerance.
+    outputs : tuple of str
+        The variables to write, with each `*` expanded.
+    """
 
     system: System
     cycle: cycles.Cycle | None = None
@@ -34,13 +50,39 @@ class ModelFile:
     method: str | None = None
     rtol: float | None = None
     outputs: tuple[str, ...] = ()
-    # The files that were read, and the line of each part.
+    # The files that were read, and the line of each component.
     _paths: tuple[Path, ...] = field(default=(), repr=False)
     _lines: dict[str, int] = field(default_factory=dict, repr=False)
 
 
 def load(path: str | os.PathLike[str]) -> ModelFile:
-    """Read a model file and the data files that it names. Nothing in them is run as code."""
+    """Read a model file and the data files that it names. Nothing in them is run as code.
+
+    Parameters
+    ----------
+    path : str or path
+        The YAML file. Paths inside it are relative to its folder.
+
+    Returns
+    -------
+    ModelFile
+        The system, and how to run it.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, is too large, or holds a wrong name or value. The message gives the line.
+
+    Warns
+    -----
+    UserWarning
+        If a component has no port connected, or both ends at one node.
+
+    Examples
+    --------
+    >>> file = modelfile.load("cell.yaml")
+    >>> result = file.system.simulate(file.stop)
+    """
     with reading_yaml(path) as document:
         check_version(document)
         check_keys(document, ("format", "version", *SYSTEM_KEYS, "subsystems", "run", "outputs"), ("parts",))
@@ -53,9 +95,9 @@ def load(path: str | os.PathLike[str]) -> ModelFile:
         run = _run(section(document, "run"), data)
         if "cycle" in run:
             with at(document["run"], "cycle"):
-                _follow(system, run["cycle"])
-        outputs = _outputs(section(document, "outputs", Items), system)
-    for name, doubt in wiring_doubts(system)[:10]:
+                _follow(View(system), run["cycle"])
+        outputs = _outputs(section(document, "outputs", Items), View(system))
+    for name, doubt in wiring_doubts(View(system))[:10]:
         line = f"line {builder.lines[name]}: " if name in builder.lines else ""
         warnings.warn(f"In '{os.fspath(path)}', {line}{doubt}", stacklevel=2)
     return ModelFile(
@@ -99,23 +141,23 @@ def _cycle(value: Any, data: Data) -> cycles.Cycle:
     return cycles.load(data.path(value))
 
 
-def _follow(system: System, cycle: cycles.Cycle) -> None:
-    route = route_of(system)
+def _follow(view: View, cycle: cycles.Cycle) -> None:
+    route = route_of(view)
     if route is None:
         raise InputError(
-            "only a vehicle drives a cycle. Add the part 'cycle: {type: Route}', or give 'stop'."
+            "only a vehicle drives a cycle. Add the component 'cycle: {type: Route}', or give 'stop'."
         )
-    if route._given & {"speed", "grade"}:
+    if route.given & {"speed", "grade"}:
         raise InputError(
-            "the part 'cycle' has a speed or a grade of its own. Keep either that or this cycle."
+            f"the component '{route.path}' has a speed or a grade of its own. Keep either that or this cycle."
         )
-    route.speed, route.grade = cycle.speed_profile(), cycle.grade_profile()
+    route.set({"speed": cycle.speed_profile(), "grade": cycle.grade_profile()})
 
 
-def _outputs(entries: Items, system: System) -> tuple[str, ...]:
+def _outputs(entries: Items, view: View) -> tuple[str, ...]:
     if not entries:
         return ()
-    known = recordable(system)
+    known = recordable(view)
     names: dict[str, None] = {}
     patterns = 0
     for index, pattern in enumerate(entries):

@@ -1,4 +1,4 @@
-"""From what a file says to what a part takes."""
+"""From what a file says to what a component takes."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from tellegen.errors import InputError
-from tellegen.model import Profile, Quantity, Table
+from tellegen.model import Member, Profile, Quantity, Table
 from tellegen.modelfile._data import Data
 from tellegen.modelfile._expressions import Scope, expression
 from tellegen.modelfile._syntax import parse
@@ -73,6 +73,14 @@ def _names_something(value: Any, scope: Scope) -> bool:
     return bool(names) and scope.has_all_of(value) and (len(names) > 1 or names[0] not in scope.system.parts)
 
 
+def assign(member: Member, value: Any) -> None:
+    """Give a parameter its value. An error leaves the member's name to the caller, who knows it in full."""
+    try:
+        member.owner.set({member.name: value})
+    except InputError as error:
+        raise InputError(str(error).removeprefix(f"{member.owner.label}.{member.name}: ")) from None
+
+
 def placeholder() -> Any:
-    """Stands for a value until the parts that it names exist."""
+    """Stands for a value until the components that it names exist."""
     return sympy.Dummy("later", real=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ import sympy
 
 from tellegen import cycles
 from tellegen._atomic import replacing
-from tellegen.errors import InputError, listing
+from tellegen.errors import InputError, ModelError, listing
 from tellegen.model import (
+    ROLES,
     BoundLookup,
     Component,
     Formula,
     Lookup,
+    Member,
     Option,
     Parameter,
     Profile,
@@ -26,20 +28,34 @@ from tellegen.model import (
     Reference,
     System,
     Table,
+    View,
 )
 from tellegen.modelfile._data import described
-from tellegen.modelfile._expressions import Scope
-from tellegen.modelfile._library import part_types, route_of
+from tellegen.modelfile._library import described_type, part_types, routes_of
 from tellegen.modelfile._outline import BOUNDS, FORMAT, KINDS, VERSION
 from tellegen.modelfile._printing import as_text, quoted
 from tellegen.modelfile._yaml import BYTES, as_yaml
 
-# The names of the parts that lead from the whole system to one of them.
+# The names of the components that lead from the whole system to one of them.
 _Path = tuple[str, ...]
 
 
 def save(system: System, path: str | os.PathLike[str]) -> None:
-    """Write a system of library parts, with all of its data, as one model file that runs the same."""
+    """Write a system of library components, with all of its data, as one model file that runs the same.
+
+    Parameters
+    ----------
+    system : System
+        What to write. It is left as it is.
+    path : str or path
+        The YAML file. An existing one is replaced, and stays whole if the write fails.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the system holds what a file cannot: a component with equations of
+        its own, a look-up that is a Python function, or a role that is not a standard one.
+    """
     write(document_of(system), path)
 
 
@@ -57,26 +73,27 @@ def write(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
 def document_of(system: System, name_cycle: bool = True) -> dict[str, Any]:
     if not isinstance(system, System):
         raise InputError(f"Only a System can be saved as a model file, not a {type(system).__name__}.")
-    writer = _Writer(system)
-    body = writer.body(system, ())
+    root = View(system)
+    try:
+        routes = routes_of(root) if name_cycle else []
+        cycle = _named_cycle(routes[0]) if len(routes) == 1 else None
+        writer = _Writer(root, [routes[0].member(name) for name in ("speed", "grade")] if cycle else [])
+        body = writer.body(root)
+    except ModelError as error:
+        raise InputError(f"Cannot save the system: {error}") from None
     subsystems = {"subsystems": writer.subsystems} if writer.subsystems else {}
-    run = {}
-    if name_cycle and (name := _named_cycle(system)):
-        run = {"run": {"cycle": name}}
-        body["parts"]["cycle"].pop("speed")
-        body["parts"]["cycle"].pop("grade", None)
+    run = {"run": {"cycle": cycle}} if cycle else {}
     return {"format": FORMAT, "version": VERSION, **run, **body, **subsystems}
 
 
-def _named_cycle(system: System) -> str | None:
-    """The shipped cycle that a vehicle follows, whose name says more than its thousands of numbers."""
-    route = route_of(system)
-    if route is None or not isinstance(speed := route._values.get("speed"), Profile):
+def _named_cycle(route: View) -> str | None:
+    """The shipped cycle that a route follows, whose name says more than its thousands of numbers."""
+    if not _is_listed(route) or not isinstance(speed := route.values.get("speed"), Profile):
         return None
     for name in cycles.names():
         cycle = cycles.load(name)
         if _is_same(speed, cycle.speed_profile()) and _is_same(
-            route._values.get("grade"), cycle.grade_profile()
+            route.values.get("grade"), cycle.grade_profile()
         ):
             return name
     return None
@@ -89,15 +106,34 @@ def _is_same(value: Any, profile: Profile) -> bool:
     return not value.hold and not value.repeat and all(np.array_equal(*pair) for pair in arrays)
 
 
-def _is_listed(part: Component) -> bool:
-    """Whether a part's type and values say all about it. A pack's do not, once its cells are changed."""
-    return part_types().get(type(part).__name__) is type(part) and not isinstance(part, System)
+def _is_listed(view: View) -> bool:
+    """Whether a component's type and values say all about it. A pack's do not, once its cells are changed."""
+    kind = type(view.component)
+    return part_types().get(kind.__name__) is kind and not issubclass(kind, System)
 
 
-def _walk(part: Component, path: _Path) -> Iterator[tuple[_Path, Component]]:
-    yield path, part
-    for name, inner in part._parts.items() if isinstance(part, System) else ():
-        yield from _walk(inner, (*path, name))
+def _path(view: View) -> _Path:
+    return tuple(view.path.split(".")) if view.path else ()
+
+
+def _name(member: Member, scope: _Path) -> str:
+    return ".".join((*_path(member.owner)[len(scope) :], member.name))
+
+
+def _role_entry(view: View) -> dict[str, Any]:
+    """The key `role`, unless the component has the same roles without it once it is read back."""
+    roles = view.roles
+    # A subsystem with all of a battery's members is one without saying so.
+    usual = described_type(type(view.component).__name__).roles if _is_listed(view) else ("battery",)
+    if roles is None or roles and roles == usual:
+        return {}
+    for name in roles:
+        if name not in ROLES or view.find(name) != [view]:
+            raise InputError(
+                f"Cannot save {view.label}: a model file holds standard roles alone, and '{name}' is your own. "
+                "Take it away with View.set(role=[]), or keep the system in Python."
+            )
+    return {"role": roles[0] if len(roles) == 1 else list(roles)}
 
 
 def _shared_start(paths: list[_Path]) -> _Path:
@@ -121,68 +157,66 @@ def _with_unit(number: float, declared: Quantity) -> Any:
 class _Writer:
     """Each value, and each connection, is written in the innermost system that can name all that it needs."""
 
-    def __init__(self, root: System) -> None:
-        self._paths = {id(part): path for path, part in _walk(root, ())}
-        self._parts: dict[_Path, Any] = dict(_walk(root, ()))
-        if len(self._paths) < len(self._parts):
-            raise InputError("Cannot save a system that holds one part twice. Create a part for each place.")
+    def __init__(self, root: View, left_out: Sequence[Member]) -> None:
+        self._root, self._left_out = root, left_out
+        self._views = {_path(view): view for view in root.walk()}
+        if len(set(self._views.values())) < len(self._views):
+            raise InputError(
+                "Cannot save a system that holds one component twice. Create one for each place."
+            )
         self.subsystems: dict[str, Any] = {}
         self._names: dict[str, str] = {}
         self._tables: dict[_Path, dict[Any, tuple[str, Table]]] = defaultdict(dict)
         # The cells of a pack share their tables, which are then written once.
         self._uses = Counter(
             (path[:-1], _content(value))
-            for path, part in self._parts.items()
-            for name in part._given
-            if isinstance(value := part._values[name], Table)
+            for path, view in self._views.items()
+            for name in view.given
+            if isinstance(value := view.values[name], Table)
         )
         self._entries: dict[_Path, dict[str, Any]] = defaultdict(dict)
         self._defaults: dict[_Path, dict[str, Any]] = defaultdict(dict)
-        self._connections: dict[_Path, list[list[str]]] = defaultdict(list)
-        self._gather(root, ())
+        self._joined: dict[_Path, list[list[str]]] = defaultdict(list)
+        self._gather(root)
 
-    def _gather(self, part: Component, path: _Path) -> None:
-        is_open = not path or not _is_listed(part)
+    def _gather(self, view: View) -> None:
+        path, values, given = _path(view), view.values, view.given
+        is_open = not path or not _is_listed(view)
         if is_open:
-            _check_plain(part, path)
-        for name, declared in part._declared.items():
-            is_kept = name in part._given or is_open and part._values.get(name) is not None
-            if is_kept and not (is_open and isinstance(declared, Option)):
+            _check_plain(view)
+        for name, declared in view.declarations.items():
+            is_kept = name in given or is_open and values.get(name) is not None
+            is_omitted = is_open and isinstance(declared, Option) or Member(view, name) in self._left_out
+            if is_kept and not is_omitted:
                 try:
-                    self._place(part._values[name], declared, path, name, is_open)
+                    self._place(values[name], declared, path, name, is_open)
                 except InputError as error:
-                    raise InputError(f"Cannot save {'.'.join((*path, name))}: {error}.") from None
-        if part._initial:
-            variables = dict(part._variables())
-            starts = {name: _with_unit(value, variables[name]) for name, value in part._initial.items()}
-            self._entries[path]["initial"] = starts
-        if is_open and isinstance(part, System):
-            for name, inner in part._parts.items():
-                self._gather(inner, (*path, name))
-            for ports in part._connections:
-                scope = _shared_start([path, *(self._path(port.part) for port in ports)])
-                ends = dict.fromkeys(self._name(port.part, port.name, scope) for port in ports)
-                self._connections[scope] += [list(ends)] * (len(ends) > 1)
+                    raise InputError(f"Cannot save {view.prefix}{name}: {error}.") from None
+        if view.initial:
+            self._entries[path]["initial"] = {
+                name: _with_unit(value, view.member(name).declaration) for name, value in view.initial.items()
+            }
+        for child in view.children.values():
+            self._gather(child)
+        for ports in view.connections:
+            scope = _shared_start([path, *(_path(port.owner) for port in ports)])
+            ends = dict.fromkeys(_name(port, scope) for port in ports)
+            self._joined[scope] += [list(ends)] * (len(ends) > 1)
 
-    def _path(self, part: Component) -> _Path:
-        if id(part) not in self._paths:
-            raise InputError(f"The part '{part._label}' is used, but is not in the system. Add it")
-        return self._paths[id(part)]
-
-    def _name(self, part: Component, name: str, scope: _Path) -> str:
-        return ".".join((*self._path(part)[len(scope) :], name))
+    def _located(self, read: Reference | BoundLookup) -> Member:
+        if (member := self._root.locate(read)) is None:
+            owner = View(read.part if isinstance(read, BoundLookup) else read.owner)
+            raise InputError(f"The component '{owner.label}' is used, but is not in the system. Add it")
+        return member
 
     def _place(self, value: Any, declared: Any, path: _Path, name: str, is_open: bool) -> None:
-        owners = [value.part] if isinstance(value, BoundLookup) else []
+        read: list[Any] = [value] if isinstance(value, BoundLookup) else []
         if isinstance(value, sympy.Basic):
-            owners = [
-                symbol.owner for symbol in value.atoms(Reference) if isinstance(symbol.owner, Component)
-            ]
+            read = [symbol for symbol in value.atoms(Reference) if isinstance(symbol.owner, Component)]
+        owners = [_path(self._located(one).owner) for one in read]
         # A subsystem's own parameter is given by its user, unless it follows from what is inside.
-        is_inner = is_open and (
-            not path or owners and all(self._path(o)[: len(path)] == path for o in owners)
-        )
-        scope = path if is_inner else _shared_start([path[:-1], *map(self._path, owners)])
+        is_inner = is_open and (not path or owners and all(owner[: len(path)] == path for owner in owners))
+        scope = path if is_inner else _shared_start([path[:-1], *owners])
         written = self._value(value, declared, scope)
         if is_inner:
             self._defaults[path][name] = written
@@ -193,14 +227,14 @@ class _Writer:
         def name_of(symbol: Reference) -> str:
             if isinstance(symbol.owner, Table):
                 return self._table(symbol.owner, scope)
-            return self._name(symbol.owner, symbol.name, scope)
+            return _name(self._located(symbol), scope)
 
         if isinstance(declared, Option):
             return _plain(value)
         if isinstance(value, Formula):
             raise InputError("it is a Python function, which a model file cannot hold. Give it a Table")
         if isinstance(value, BoundLookup):
-            return quoted(self._name(value.part, value.declaration.name, scope))
+            return quoted(_name(self._located(value), scope))
         if isinstance(value, sympy.Basic):
             return as_text(value, declared, name_of)
         if isinstance(value, Table) and self._uses[scope, _content(value)] > 1:
@@ -211,60 +245,64 @@ class _Writer:
         tables, key = self._tables[scope], _content(table)
         if key not in tables:
             name = f"{stem}{len(tables) + 1}"
-            while name in Scope(self._parts[scope]):
+            while name in self._views[scope]:
                 name += "_"
             tables[key] = name, table
         return tables[key][0]
 
-    def body(self, system: System, path: _Path) -> dict[str, Any]:
-        parts = {}
-        for name, part in system._parts.items():
-            inner = (*path, name)
-            kind = type(part).__name__ if _is_listed(part) else self._subsystem(part, inner)
-            parts[name] = {"type": kind, **self._entries[inner]}
-        exposed = {}
-        for name, member in system._exposed.items():
-            owner = member.owner if isinstance(member, Reference) else member.part
-            if self._path(owner)[: len(path)] != path:
-                raise InputError(f"Cannot save {'.'.join((*path, name))}: it exposes what lies outside it.")
-            exposed[name] = self._name(owner, member.name, path)
+    def body(self, system: View) -> dict[str, Any]:
+        path, parts, exposed = _path(system), {}, {}
+        for name, view in system.children.items():
+            if _is_listed(view):
+                head = {"type": type(view.component).__name__, **_role_entry(view)}
+            else:
+                head = {"type": self._subsystem(view)}
+            parts[name] = head | self._entries[_path(view)]
+        for name, member in system.exposed.items():
+            if _path(member.owner)[: len(path)] != path:
+                raise InputError(f"Cannot save {system.prefix}{name}: it exposes what lies outside it.")
+            exposed[name] = _name(member, path)
         sections = {
             "parameters": {
                 name: _declared(declared, self._defaults[path].get(name))
-                for name, declared in system._declared.items()
+                for name, declared in system.declarations.items()
                 if isinstance(declared, Parameter)
             },
             "tables": {name: described(table) for name, table in self._tables[path].values()},
             "parts": parts,
-            "connections": self._connections[path],
+            "connections": self._joined[path],
             "expose": exposed,
         }
-        return {key: value for key, value in sections.items() if value or key == "parts"}
+        return _role_entry(system) | {
+            key: value for key, value in sections.items() if value or key == "parts"
+        }
 
-    def _subsystem(self, system: Any, path: _Path) -> str:
+    def _subsystem(self, system: View) -> str:
         """The name of a subsystem's definition, which equal ones share."""
-        body = self.body(system, path)
+        body = self.body(system)
         key = as_yaml(body)
         if key not in self._names:
-            own = type(system).__name__.lstrip("_")
-            stem = re.sub(r"\W|_|\d+$", "", path[-1].title()) if own == "System" else own
+            own = type(system.component).__name__.lstrip("_")
+            stem = re.sub(r"\W|_|\d+$", "", _path(system)[-1].title()) if own == "System" else own
             stem = f"{stem}System" if not stem or stem in part_types() else stem
             self._names[key] = stem if stem not in self.subsystems else f"{stem}_{len(self.subsystems) + 1}"
             self.subsystems[self._names[key]] = body
         return self._names[key]
 
 
-def _check_plain(part: Component, path: _Path) -> None:
-    kind, label = type(part), f"'{'.'.join(path)}'" if path else "the system"
+def _check_plain(view: View) -> None:
+    kind, label = type(view.component), f"'{view.path}'" if view.path else "the system"
     has_equations = (
         kind.equations is not Component.equations or kind.shared_equations is not Component.shared_equations
     )
-    if not isinstance(part, System) or has_equations:
+    if not issubclass(kind, System) or has_equations:
         raise InputError(
             f"Cannot save {label}: a {kind.__name__} has equations of its own, and a model file holds "
-            "library parts alone. Build it of those, or keep the system in Python."
+            "library components alone. Build it of those, or keep the system in Python."
         )
-    if others := [name for name, kind in part._declared.items() if not isinstance(kind, Parameter | Option)]:
+    if others := [
+        name for name, kind in view.declarations.items() if not isinstance(kind, Parameter | Option)
+    ]:
         raise InputError(f"Cannot save {label}: it declares {listing(others)}. Use a Signal for each.")
 
 

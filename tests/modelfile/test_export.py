@@ -9,6 +9,7 @@ from model_texts import MODULES, saved
 import tellegen as tg
 from tellegen import components as parts
 from tellegen import modelfile, studies, systems
+from tellegen.model import class_declarations
 from tellegen.modelfile._library import part_types
 from tellegen.modelfile._outline import RESERVED
 
@@ -59,7 +60,8 @@ def test_files_know_the_parts_that_have_examples_and_no_bases():
 
 
 def test_no_part_declares_a_key_that_files_keep_for_themselves():
-    assert not {name for kind in part_types().values() for name in kind._class_declared} & set(RESERVED)
+    declared = {name for kind in part_types().values() for name in class_declarations(kind)}
+    assert not declared & {*RESERVED, "role"}
 
 
 def test_a_file_runs_the_same_once_exported(tmp_path):

@@ -23,6 +23,8 @@ def test_the_reference_is_current():
     is_current = (DOCS / "reference.md").read_text(encoding="utf-8") == made
     assert is_current, "Run: python docs/make_reference.py"
     assert "| `capacitance` | parameter | F | required |" in made
+    thermal = made.partition("## Thermal domain")[2].partition("\n## ")[0]
+    assert "Role: `convection`." in thermal.partition("### Convection")[2].partition("###")[0]
 
 
 def test_the_names_given_for_other_tools_exist():
