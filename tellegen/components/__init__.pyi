@@ -1,0 +1,3880 @@
+# Written by docs/make_stubs.py from the components' declarations. Change those, and run it again.
+# Each class here derives from the real one, and adds only the keywords of its constructor.
+# ruff: noqa
+# fmt: off
+
+from typing import Any, dataclass_transform
+
+from tellegen.components.base import Lossy as Lossy
+from tellegen.components.base import TwoPin as TwoPin
+from tellegen.components.battery.ageing import AgeingLaw as AgeingLaw
+from tellegen.components.battery.ageing import CalendarAgeing as _CalendarAgeing
+from tellegen.components.battery.ageing import ResistanceHealth as _ResistanceHealth
+from tellegen.components.battery.ageing import SeverityAgeing as _SeverityAgeing
+from tellegen.components.battery.ageing import WangAgeing as _WangAgeing
+from tellegen.components.battery.ageing import WangHealth as _WangHealth
+from tellegen.components.battery.circuit import Battery as _Battery
+from tellegen.components.battery.circuit import datasheet_ocv as datasheet_ocv
+from tellegen.components.battery.cycle_counting import rainflow as rainflow
+from tellegen.components.battery.cycle_counting import rainflow_damage as rainflow_damage
+from tellegen.components.battery.electrochemical import ElectrochemicalCell as _ElectrochemicalCell
+from tellegen.components.battery.electrochemical import SeiAgeing as _SeiAgeing
+from tellegen.components.battery.kalman import KalmanFilter as _KalmanFilter
+from tellegen.components.battery.manager import BatteryManager as _BatteryManager
+from tellegen.components.battery.manager import HealthLimiter as _HealthLimiter
+from tellegen.components.battery.pack import Balancer as _Balancer
+from tellegen.components.battery.pack import PackFrame as _PackFrame
+from tellegen.components.battery.presets import battery_preset as battery_preset
+from tellegen.components.battery.presets import battery_presets as battery_presets
+from tellegen.components.battery.protocols import Charger as _Charger
+from tellegen.components.battery.protocols import Cycler as _Cycler
+from tellegen.components.control.ecms import AdaptiveECMS as _AdaptiveECMS
+from tellegen.components.control.ecms import AgeingECMS as _AgeingECMS
+from tellegen.components.control.ecms import ECMS as _ECMS
+from tellegen.components.control.ecms import HeatCostECMS as _HeatCostECMS
+from tellegen.components.control.ecms import RelayECMS as _RelayECMS
+from tellegen.components.control.sensors import CurrentSensor as _CurrentSensor
+from tellegen.components.control.sensors import HeatFlowSensor as _HeatFlowSensor
+from tellegen.components.control.sensors import Signal as _Signal
+from tellegen.components.control.sensors import SpeedSensor as _SpeedSensor
+from tellegen.components.control.sensors import TemperatureSensor as _TemperatureSensor
+from tellegen.components.control.sensors import Threshold as _Threshold
+from tellegen.components.control.sensors import TorqueSensor as _TorqueSensor
+from tellegen.components.control.sensors import VoltageSensor as _VoltageSensor
+from tellegen.components.control.strategies import ChargeDepleting as _ChargeDepleting
+from tellegen.components.control.strategies import Coordinator as _Coordinator
+from tellegen.components.control.strategies import PowerFollower as _PowerFollower
+from tellegen.components.control.strategies import RangeExtender as _RangeExtender
+from tellegen.components.control.strategies import ThermostatStrategy as _ThermostatStrategy
+from tellegen.components.coolant.base import CoolantPart as CoolantPart
+from tellegen.components.coolant.base import CoolantPort as CoolantPort
+from tellegen.components.coolant.flow import Fan as _Fan
+from tellegen.components.coolant.flow import FlowSource as _FlowSource
+from tellegen.components.coolant.flow import Pump as _Pump
+from tellegen.components.coolant.flow import Reservoir as _Reservoir
+from tellegen.components.coolant.flow import ThermostatValve as _ThermostatValve
+from tellegen.components.coolant.heat import Channel as _Channel
+from tellegen.components.coolant.heat import Chiller as _Chiller
+from tellegen.components.coolant.heat import ColdPlate as _ColdPlate
+from tellegen.components.coolant.heat import CoolantVolume as _CoolantVolume
+from tellegen.components.coolant.heat import Heater as _Heater
+from tellegen.components.coolant.heat import Radiator as _Radiator
+from tellegen.components.electrical.basic import Capacitor as _Capacitor
+from tellegen.components.electrical.basic import CurrentLoad as _CurrentLoad
+from tellegen.components.electrical.basic import CurrentSource as _CurrentSource
+from tellegen.components.electrical.basic import Diode as _Diode
+from tellegen.components.electrical.basic import Ground as _Ground
+from tellegen.components.electrical.basic import Inductor as _Inductor
+from tellegen.components.electrical.basic import PowerLoad as _PowerLoad
+from tellegen.components.electrical.basic import Resistor as _Resistor
+from tellegen.components.electrical.basic import Switch as _Switch
+from tellegen.components.electrical.basic import VoltageSource as _VoltageSource
+from tellegen.components.electrical.converter import DcDcConverter as _DcDcConverter
+from tellegen.components.fuel_cell.stack import FuelCellAgeing as _FuelCellAgeing
+from tellegen.components.fuel_cell.stack import FuelCellStack as _FuelCellStack
+from tellegen.components.fuel_cell.stack import FuelCellSystem as _FuelCellSystem
+from tellegen.components.mechanical.friction import Brake as _Brake
+from tellegen.components.mechanical.friction import Clutch as _Clutch
+from tellegen.components.mechanical.friction import Friction as Friction
+from tellegen.components.mechanical.rotational import Damper as _Damper
+from tellegen.components.mechanical.rotational import Fixed as _Fixed
+from tellegen.components.mechanical.rotational import Gear as _Gear
+from tellegen.components.mechanical.rotational import Inertia as _Inertia
+from tellegen.components.mechanical.rotational import Planetary as _Planetary
+from tellegen.components.mechanical.rotational import SpeedSource as _SpeedSource
+from tellegen.components.mechanical.rotational import Spring as _Spring
+from tellegen.components.mechanical.rotational import TorqueSource as _TorqueSource
+from tellegen.components.mechanical.translational import ForceSource as _ForceSource
+from tellegen.components.mechanical.translational import LinearSpeedSource as _LinearSpeedSource
+from tellegen.components.mechanical.translational import Mass as _Mass
+from tellegen.components.mechanical.translational import VehicleBody as _VehicleBody
+from tellegen.components.mechanical.translational import Wheel as _Wheel
+from tellegen.components.powertrain.driveline import Differential as _Differential
+from tellegen.components.powertrain.driveline import Gearbox as _Gearbox
+from tellegen.components.powertrain.driveline import LaunchClutch as _LaunchClutch
+from tellegen.components.powertrain.driveline import TorqueConverter as _TorqueConverter
+from tellegen.components.powertrain.driving import Auxiliaries as _Auxiliaries
+from tellegen.components.powertrain.driving import BrakeBlending as _BrakeBlending
+from tellegen.components.powertrain.driving import Driver as _Driver
+from tellegen.components.powertrain.driving import Route as _Route
+from tellegen.components.powertrain.engine import Engine as _Engine
+from tellegen.components.powertrain.motor import Generator as _Generator
+from tellegen.components.powertrain.motor import Motor as _Motor
+from tellegen.components.supercapacitor.banks import LadderSupercapacitor as _LadderSupercapacitor
+from tellegen.components.supercapacitor.banks import MusolinoSupercapacitor as _MusolinoSupercapacitor
+from tellegen.components.supercapacitor.banks import Supercapacitor as _Supercapacitor
+from tellegen.components.supercapacitor.banks import TwoBranchSupercapacitor as _TwoBranchSupercapacitor
+from tellegen.components.supercapacitor.banks import ZubietaSupercapacitor as _ZubietaSupercapacitor
+from tellegen.components.supercapacitor.power_split import LowPassSplit as _LowPassSplit
+from tellegen.components.supercapacitor.power_split import PeakShaver as _PeakShaver
+from tellegen.components.supercapacitor.power_split import StorageStrategy as StorageStrategy
+from tellegen.components.thermal.basic import Conduction as _Conduction
+from tellegen.components.thermal.basic import Convection as _Convection
+from tellegen.components.thermal.basic import HeatCapacity as _HeatCapacity
+from tellegen.components.thermal.basic import HeatSource as _HeatSource
+from tellegen.components.thermal.basic import Radiation as _Radiation
+from tellegen.components.thermal.basic import TemperatureSource as _TemperatureSource
+
+__all__ = [
+    "AdaptiveECMS", "AgeingECMS", "AgeingLaw", "Auxiliaries", "Balancer", "Battery", "BatteryManager",
+    "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "Channel", "ChargeDepleting", "Charger",
+    "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
+    "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "Damper",
+    "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine", "Fan",
+    "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack", "FuelCellSystem",
+    "Gear", "Gearbox", "Generator", "Ground", "HealthLimiter", "HeatCapacity", "HeatCostECMS",
+    "HeatFlowSensor", "HeatSource", "Heater", "Inductor", "Inertia", "KalmanFilter", "LadderSupercapacitor",
+    "LaunchClutch", "LinearSpeedSource", "Lossy", "LowPassSplit", "Mass", "Motor", "MusolinoSupercapacitor",
+    "PackFrame", "PeakShaver", "Planetary", "PowerFollower", "PowerLoad", "Pump", "Radiation", "Radiator",
+    "RangeExtender", "RelayECMS", "Reservoir", "ResistanceHealth", "Resistor", "Route", "SeiAgeing",
+    "SeverityAgeing", "Signal", "SpeedSensor", "SpeedSource", "Spring", "StorageStrategy", "Supercapacitor",
+    "Switch", "TemperatureSensor", "TemperatureSource", "ThermostatStrategy", "ThermostatValve", "Threshold",
+    "TorqueConverter", "TorqueSensor", "TorqueSource", "TwoBranchSupercapacitor", "TwoPin", "VehicleBody",
+    "VoltageSensor", "VoltageSource", "WangAgeing", "WangHealth", "Wheel", "ZubietaSupercapacitor",
+    "battery_preset", "battery_presets", "datasheet_ocv", "rainflow", "rainflow_damage",
+]
+
+# A subclass may declare keywords of its own, which no stub can know. For a dataclass that has an unknown base
+# and no constructor, type checkers make a constructor that takes any keyword.
+@dataclass_transform(eq_default=False, kw_only_default=True)
+class _Unknown(Any): ...  # type: ignore[misc]
+
+class _Extensible(_Unknown):
+    initial: Any = ...
+
+class Auxiliaries(_Auxiliaries, _Extensible):
+    """Lights, pumps, climate control and the like: a power that is drawn and ends as heat.
+
+    Parameters
+    ----------
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    power : input in W, to be given or wired
+        Power drawn (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        temperature: Any = ...,
+        power: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Balancer(_Balancer, _Extensible):
+    """Bleeds a cell through a resistor while its voltage stands above the lowest of the pack.
+
+    It decides once in each `period`, as a management system does, so its own voltage drop cannot make it
+    chatter.
+
+    Parameters
+    ----------
+    resistance : parameter in ohm, required
+        The bleed resistor (above 0)
+    threshold : parameter in V, default 0.01
+        Lead over the lowest cell above which it bleeds (above 0)
+    min_voltage : parameter in V, default 0
+        Voltage below which it never bleeds (at least 0)
+    max_current : parameter in A, default 1
+        Pack current above which voltages say too little (above 0)
+    period : parameter in s, default 10
+        Time between decisions (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    lowest_voltage : input in V, to be given or wired
+        Voltage of the pack's lowest cell
+    pack_current : input in A, default 0
+        Current of the pack
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        resistance: Any,
+        threshold: Any = ...,
+        min_voltage: Any = ...,
+        max_current: Any = ...,
+        period: Any = ...,
+        temperature: Any = ...,
+        lowest_voltage: Any = ...,
+        pack_current: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Battery(_Battery, _Extensible):
+    """Open-circuit voltage, series resistance and RC pairs of a cell, lumped to `series` by `parallel`.
+
+    Give `charge_resistance` for a series resistance that differs while charging. Give `hysteresis`, half the
+    gap between the rest voltages after charge and after discharge, for a `hysteresis_state` that moves
+    towards 1 on charge and -1 on discharge, by `hysteresis_rate` e-foldings for each full capacity.
+
+    Role: battery.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, required
+        Capacity of one cell (above 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    ocv : look-up in V, required
+        Open-circuit voltage of one cell (over soc, temperature; at least 0)
+    resistance : look-up in ohm, required
+        Series resistance of one cell (over soc, temperature, current; at least 0)
+    self_discharge : look-up in A, default 0
+        Leakage inside one cell (over soc, temperature; at least 0)
+    entropic_coefficient : look-up in V/K, default 0
+        dU/dT, which sets the reversible heat (over soc)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    capacity_fade : input, default 0
+        Share of the capacity lost to ageing (below 1)
+    resistance_growth : input, default 0
+        Share of series resistance gained (above -1)
+    default_soc : option, default 1
+        Where soc starts unless a start value, such as a pack's, moves it
+    rc : option, default 0
+        RC pairs: a list of (resistance, capacitance), or their number
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any,
+        series: Any = ...,
+        parallel: Any = ...,
+        ocv: Any,
+        resistance: Any,
+        self_discharge: Any = ...,
+        entropic_coefficient: Any = ...,
+        temperature: Any = ...,
+        capacity_fade: Any = ...,
+        resistance_growth: Any = ...,
+        default_soc: Any = ...,
+        rc: Any = ...,
+        initial: Any = ...,
+        **values: Any,
+    ) -> None: ...
+
+class BatteryManager(_BatteryManager, _Extensible):
+    """Turns limits of current, voltage, charge and temperature into the power that may be drawn or returned.
+
+    It samples voltage and current, and learns the resistance from their changes, so it suits any battery.
+
+    Role: battery_manager.
+
+    Parameters
+    ----------
+    max_discharge_current : parameter in A, required
+        Most current out (above 0)
+    max_charge_current : parameter in A, required
+        Most current in (at least 0)
+    min_voltage : parameter in V, default 0
+        Lowest voltage (at least 0)
+    max_voltage : parameter in V, default 100000
+        Highest voltage (above 0)
+    min_soc : parameter, default 0.05
+        Charge at which discharge has ceased (at least 0; at most 1)
+    max_soc : parameter, default 0.98
+        Charge at which charging has ceased (at least 0; at most 1)
+    soc_band : parameter, default 0.02
+        Range of charge over which a limit closes (above 0)
+    max_temperature : parameter in K, default 65 degC
+        Temperature at which all current has ceased
+    min_charge_temperature : parameter in K, default -20 degC
+        Temperature at which charging has ceased
+    temperature_band : parameter in K, default 10
+        Range over which a limit closes (above 0)
+    first_resistance : parameter in ohm, default 0.001
+        First guess of the battery's resistance (above 0)
+    period : parameter in s, default 1
+        Time between samples (at least 0.001)
+    voltage : input in V, to be given or wired
+        The battery's voltage
+    current : input in A, to be given or wired
+        The battery's current, positive in discharge
+    soc : input, to be given or wired
+        The battery's state of charge
+    temperature : input in K, default 293.15
+        The battery's temperature
+    derating : input, default 1
+        Further share of the current limits that is left
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        max_discharge_current: Any,
+        max_charge_current: Any,
+        min_voltage: Any = ...,
+        max_voltage: Any = ...,
+        min_soc: Any = ...,
+        max_soc: Any = ...,
+        soc_band: Any = ...,
+        max_temperature: Any = ...,
+        min_charge_temperature: Any = ...,
+        temperature_band: Any = ...,
+        first_resistance: Any = ...,
+        period: Any = ...,
+        voltage: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        derating: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Brake(_Brake, _Extensible):
+    """Friction between a shaft and the housing. It holds a stopped shaft, and never turns it.
+
+    Parameters
+    ----------
+    peak : parameter, default 1
+        Break-away torque over sliding torque (at least 1)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    capacity : input in N m, to be given or wired
+        Torque while it slips; at or below 0 it is free
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        peak: Any = ...,
+        temperature: Any = ...,
+        capacity: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class BrakeBlending(_BrakeBlending, _Extensible):
+    """Offers braking to the powertrain first, and gives the friction brakes what it does not take.
+
+    Parameters
+    ----------
+    share : parameter, default 1
+        Share of braking offered to the powertrain (at least 0; at most 1)
+    max_force : parameter in N, default 1e+06
+        Most braking offered to the powertrain (at least 0)
+    fade_speed : parameter in m/s, default 2
+        Speed below which regeneration fades out (above 0)
+    demand : input in N, to be given or wired
+        Force that the driver asks for
+    delivered : input in N, to be given or wired
+        Force that the powertrain gives
+    speed : input in m/s, to be given or wired
+        Speed of the vehicle
+    grade_force : input in N, default 0
+        Pull of gravity backwards, for the hill hold
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        share: Any = ...,
+        max_force: Any = ...,
+        fade_speed: Any = ...,
+        demand: Any = ...,
+        delivered: Any = ...,
+        speed: Any = ...,
+        grade_force: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CalendarAgeing(_CalendarAgeing, _Extensible):
+    """Capacity loss of an NMC cell with the root of time, by temperature and charge (Geringer 2021).
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    resistance_rise : parameter, default 1
+        With feedback, the share of series resistance gained by end of life (at least 0)
+    prefactor : parameter, default 6972.5
+        Percent lost in the first day, before the exponential (above 0)
+    activation_energy : parameter in J/mol, default 24204
+        Activation energy (at least 0)
+    soc_coefficient : parameter, default 0.024
+        Exponent gained for each point of charge above 50 %
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        prefactor: Any = ...,
+        activation_energy: Any = ...,
+        soc_coefficient: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Capacitor(_Capacitor, _Extensible):
+    """A constant capacitance.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Channel(_Channel, _Extensible):
+    """Round tubes, whose heat transfer and pressure drop follow from the flow, laminar or turbulent.
+
+    Parameters
+    ----------
+    length : parameter in m, required
+        Length of one passage (above 0)
+    count : parameter, default 1
+        Passages side by side (at least 1)
+    loss_coefficient : parameter, default 0
+        Sum of the loss coefficients of bends and ends (at least 0)
+    wall_resistance : parameter in K/W, default 0
+        Thermal resistance from the port to the wetted surface (at least 0)
+    diameter : parameter in m, required
+        Inner diameter (above 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        length: Any,
+        count: Any = ...,
+        loss_coefficient: Any = ...,
+        wall_resistance: Any = ...,
+        diameter: Any,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Charger(_Charger, _Extensible):
+    """Charges at a constant current, then holds the voltage until the current has fallen to `cutoff_current`.
+
+    Give `max_voltage`, `min_voltage`, `max_current`, or `max_temperature` with the input `temperature`, to
+    end the run at that limit, with its name as the stop reason.
+
+    Parameters
+    ----------
+    charge_current : parameter in A, required
+        The constant current (above 0)
+    charge_voltage : parameter in V, required
+        The voltage to hold, of the whole battery (above 0)
+    cutoff_current : parameter in A, required
+        Current at which the charge is complete (at least 0)
+    stop : option, default True
+        Whether the run ends with the protocol; if not, it rests (true | false)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        charge_current: Any,
+        charge_voltage: Any,
+        cutoff_current: Any,
+        stop: Any = ...,
+        initial: Any = ...,
+        **values: Any,
+    ) -> None: ...
+
+class Chiller(_Chiller, _Extensible):
+    """A refrigerator that cools a stirred volume towards a set point, as far as its capacity allows.
+
+    Parameters
+    ----------
+    volume : parameter in m^3, required
+        Fluid inside (above 0)
+    pressure_drop : parameter in Pa, default 0
+        Pressure drop at the rated flow (at least 0)
+    rated_flow : parameter in kg/s, default 1
+        Mass flow at which the pressure drop is given (above 0)
+    band : parameter in K, default 1
+        Rise above the set point at which it reaches its capacity (above 0)
+    cop : look-up, default 2.5
+        Heat removed over electric power (over temperature, heat; above 0)
+    set_point : input in K, to be given or wired
+        Temperature above which it cools
+    capacity : input in W, to be given or wired
+        The most heat that it removes; 0 switches it off (at least 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        volume: Any,
+        pressure_drop: Any = ...,
+        rated_flow: Any = ...,
+        band: Any = ...,
+        cop: Any = ...,
+        set_point: Any = ...,
+        capacity: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Clutch(_Clutch, _Extensible):
+    """Friction between two shafts, which locks them together while it can hold the torque.
+
+    Parameters
+    ----------
+    peak : parameter, default 1
+        Break-away torque over sliding torque (at least 1)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    capacity : input in N m, to be given or wired
+        Torque while it slips; at or below 0 it is free
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        peak: Any = ...,
+        temperature: Any = ...,
+        capacity: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ColdPlate(_ColdPlate, _Extensible):
+    """A plate with rectangular passages, or the air gaps between cells. All four sides transfer heat.
+
+    Parameters
+    ----------
+    length : parameter in m, required
+        Length of one passage (above 0)
+    count : parameter, default 1
+        Passages side by side (at least 1)
+    loss_coefficient : parameter, default 0
+        Sum of the loss coefficients of bends and ends (at least 0)
+    wall_resistance : parameter in K/W, default 0
+        Thermal resistance from the port to the wetted surface (at least 0)
+    width : parameter in m, required
+        Width of one passage (above 0)
+    height : parameter in m, required
+        Height of one passage (above 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        length: Any,
+        count: Any = ...,
+        loss_coefficient: Any = ...,
+        wall_resistance: Any = ...,
+        width: Any,
+        height: Any,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Conduction(_Conduction, _Extensible):
+    """A constant thermal conductance.
+
+    Parameters
+    ----------
+    conductance : parameter in W/K, required
+        Conductance (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        conductance: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Convection(_Convection, _Extensible):
+    """A film between a surface and a fluid.
+
+    Role: convection.
+
+    Parameters
+    ----------
+    area : parameter in m^2, required
+        Wetted area (at least 0)
+    h : input in W/(m^2 K), to be given or wired
+        Heat transfer coefficient (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        area: Any,
+        h: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CoolantVolume(_CoolantVolume, _Extensible):
+    """A stirred volume of fluid, such as a tank or a hose. Its `wall` is at the fluid's temperature.
+
+    Parameters
+    ----------
+    volume : parameter in m^3, required
+        Fluid inside (above 0)
+    pressure_drop : parameter in Pa, default 0
+        Pressure drop at the rated flow (at least 0)
+    rated_flow : parameter in kg/s, default 1
+        Mass flow at which the pressure drop is given (above 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        volume: Any,
+        pressure_drop: Any = ...,
+        rated_flow: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Coordinator(_Coordinator, _Extensible):
+    """Holds a strategy's `split` to what both paths can give, and starts and stops the source.
+
+    Role: coordinator.
+
+    Parameters
+    ----------
+    start_power : parameter in W, default 500
+        Power left to the source at which it starts (above 0)
+    least_run : parameter in s, default 3
+        Least time for which it then runs (at least 0.01)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    split : input in W, default 0
+        Power that the strategy asks of the electric path
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        start_power: Any = ...,
+        least_run: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        split: Any = ...,
+        can_stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CurrentLoad(_CurrentLoad, _Extensible):
+    """Draws a current into `p`, whatever the voltage.
+
+    Parameters
+    ----------
+    current : input in A, to be given or wired
+        Current into p
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        current: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CurrentSensor(_CurrentSensor, _Extensible):
+    """Reads `current` from `p` to `n`, and drops no voltage.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CurrentSource(_CurrentSource, _Extensible):
+    """Drives a current out of `p`, whatever the voltage.
+
+    Parameters
+    ----------
+    current : input in A, to be given or wired
+        Current out of p
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        current: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Cycler(_Cycler, _Extensible):
+    """Runs `steps` in order, `repeat` times. Its `current` is positive while it charges.
+
+    A step is a dict with one of `charge`, `discharge` (A), `charge_power`, `discharge_power` (W), `hold` (V)
+    and `rest` (s). It ends at the first of its `duration`, `until_voltage`, `until_current` and `until_soc`,
+    which reads the input `soc`. With `pulse` and `pause` (s), it is pulsed. Each number is a parameter, such
+    as `step1_charge`. The limits are those of `Charger`.
+
+    Parameters
+    ----------
+    repeat : parameter, default 1
+        How often the steps are run (at least 1)
+    stop : option, default True
+        Whether the run ends with the protocol; if not, it rests (true | false)
+    steps : option, optional
+        The steps, as in [{'charge': 2, 'until_voltage': 4.2}, {'rest': 600}]
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        repeat: Any = ...,
+        stop: Any = ...,
+        steps: Any = ...,
+        initial: Any = ...,
+        **values: Any,
+    ) -> None: ...
+
+class Damper(_Damper, _Extensible):
+    """A viscous damper.
+
+    Parameters
+    ----------
+    damping : parameter in N m s/rad, required
+        Torque per speed (at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        damping: Any,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class DcDcConverter(_DcDcConverter, _Extensible):
+    """A two-way buck and boost converter, averaged over its switching. `command` sets the side `p2`, `n2`.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 0.96
+        Efficiency either way, over the output's power (over power; above 0; at most 1)
+    resistance : parameter in ohm, default 0
+        Further loss per square of the output current (at least 0)
+    standby_power : parameter in W, default 0
+        Further loss at any load (at least 0)
+    max_current : parameter in A, default 1e+09
+        Most output current either way; no limit by default (at least 0)
+    max_reverse_current : parameter in A, default 1e+09
+        Most current into the output; no limit by default (at least 0)
+    max_input_current : parameter in A, default 1e+09
+        Most input current either way; no limit by default (at least 0)
+    time_constant : parameter in s, default 0
+        Lag behind the command, 1/(2 pi bandwidth) (at least 0)
+    droop : parameter in ohm, default 1e-05
+        Output resistance under voltage control (at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    command : input in W, to be given or wired
+        The power asked of the output
+    control : option, default power
+        What `command` sets at the output (power | current | voltage)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        resistance: Any = ...,
+        standby_power: Any = ...,
+        max_current: Any = ...,
+        max_reverse_current: Any = ...,
+        max_input_current: Any = ...,
+        time_constant: Any = ...,
+        droop: Any = ...,
+        temperature: Any = ...,
+        command: Any = ...,
+        control: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Differential(_Differential, _Extensible):
+    """A final drive that gives two half shafts the same torque. For one lumped wheel, join both to it.
+
+    Parameters
+    ----------
+    ratio : parameter, required
+        Speed of a over the mean speed of the half shafts (above 0)
+    efficiency : parameter, default 1
+        Power out over power in (above 0; at most 1)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    demand : input in N m, default 0
+        Torque wanted at the output
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        ratio: Any,
+        efficiency: Any = ...,
+        temperature: Any = ...,
+        demand: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Diode(_Diode, _Extensible):
+    """Conducts from `p` to `n` once the voltage reaches `forward_voltage`.
+
+    Parameters
+    ----------
+    on_resistance : parameter in ohm, default 1e-06
+        Resistance while it conducts (above 0)
+    off_conductance : parameter in S, default 1e-09
+        Leakage while it blocks (above 0)
+    forward_voltage : parameter in V, default 0
+        Voltage at which it starts to conduct (at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        on_resistance: Any = ...,
+        off_conductance: Any = ...,
+        forward_voltage: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Driver(_Driver, _Extensible):
+    """Asks for a force: feed-forward, plus a PI law whose integral rests while it is not obeyed.
+
+    Parameters
+    ----------
+    mass : parameter in kg, required
+        Mass that the driver expects, with that of rotating parts (above 0)
+    feed_forward : parameter, default 1
+        Share of the expected force that is asked for (at least 0)
+    gain : parameter in 1/s, default 1
+        Acceleration asked for, per speed error (at least 0)
+    integral_gain : parameter in 1/s^2, default 0.1
+        The same, per distance lost (at least 0)
+    hold : parameter in m/s^2, default 0.5
+        Braking at a stop, beyond what the grade needs (above 0)
+    target : input in m/s, to be given or wired
+        Speed to follow
+    speed : input in m/s, to be given or wired
+        Speed of the vehicle
+    resistance : input in N, default 0
+        Road load and grade force that the driver expects
+    shortfall : input in N, default 0
+        Part of the demand that the vehicle does not meet
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        mass: Any,
+        feed_forward: Any = ...,
+        gain: Any = ...,
+        integral_gain: Any = ...,
+        hold: Any = ...,
+        target: Any = ...,
+        speed: Any = ...,
+        resistance: Any = ...,
+        shortfall: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ECMS(_ECMS, _Extensible):
+    """Each `period`, picks the split with the least fuel power plus `s1` times the battery's inner power.
+
+    It holds its own copy of the engine's and the machine's laws, which a shipped vehicle ties to its parts.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    s1 : parameter, default 2.7
+        Equivalence factor: the fuel energy that battery energy is worth (at least 0)
+    s1_charge : parameter, default 0
+        The factor while charging; at 0 it is s1 (at least 0)
+    period : parameter in s, default 0.5
+        Time between decisions (at least 0.001)
+    target_soc : parameter, default 0.6
+        Charge at which the penalty is 1 (at least 0; at most 1)
+    soc_window : parameter, default 0.4
+        Width of the window of charge about the target (above 0)
+    penalty : parameter, default 0
+        Weight of the penalty on leaving the target (at least 0)
+    exponent : parameter, default 3
+        Exponent of the penalty (at least 1)
+    min_soc : parameter, default 0.1
+        Charge below which it charges whatever the factor (at least 0; at most 1)
+    start_cost : parameter in W, default 2000
+        Cost of starting the source, and gain needed to stop it (at least 0)
+    fuel_curve : look-up in W, default 0
+        Fuel power over power, for a source on its own line (over power; at least 0)
+    machine_path : parameter, default 1
+        Efficiency from the machine to where the paths meet (above 0; at most 1)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_on : input, default 1
+        1 while the source runs
+    engine_speed : input in rad/s, default 0
+        Speed of the engine if it runs
+    engine_path : input, default 1
+        Power where the paths meet, over the engine's
+    machine_speed : input in rad/s, default 1
+        Speed of the machine
+    base_load : input in W, default 0
+        Other power that the battery gives
+    battery_loss : input in 1/W, default 0
+        The battery's loss over its power squared
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        s1: Any = ...,
+        s1_charge: Any = ...,
+        period: Any = ...,
+        target_soc: Any = ...,
+        soc_window: Any = ...,
+        penalty: Any = ...,
+        exponent: Any = ...,
+        min_soc: Any = ...,
+        start_cost: Any = ...,
+        fuel_curve: Any = ...,
+        machine_path: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        soc: Any = ...,
+        source_on: Any = ...,
+        engine_speed: Any = ...,
+        engine_path: Any = ...,
+        machine_speed: Any = ...,
+        base_load: Any = ...,
+        battery_loss: Any = ...,
+        can_stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
+    """One particle for each electrode, and the electrolyte between: seven states, with no events.
+
+    The defaults are a 2 Ah graphite/NMC cell. Its `capacity` follows from the negative electrode, so change
+    `area` for a cell of another size.
+
+    Role: battery.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 1
+        Capacity of one cell, which follows from the electrodes (above 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    area : parameter in m^2, default 0.10204
+        Area of the electrodes (above 0)
+    negative_potential : look-up in V, default a formula
+        Potential at rest (over stoichiometry)
+    negative_thickness : parameter in m, default 4e-05
+        Thickness of the electrode (above 0)
+    negative_fraction : parameter, default 0.65
+        Volume share of active material (above 0; below 1)
+    negative_max_concentration : parameter in mol/m^3, default 31100
+        Lithium that the material can hold (above 0)
+    negative_empty : parameter, default 0.0168
+        Stoichiometry in the empty cell (above 0; below 1)
+    negative_full : parameter, default 0.9664
+        Stoichiometry in the full cell (above 0; below 1)
+    negative_radius : parameter in m, default 5e-06
+        Radius of a particle (above 0)
+    negative_diffusivity : parameter in m^2/s, default 1.001e-14
+        Diffusivity in a particle (above 0)
+    negative_diffusion_energy : parameter in J/mol, default 112300
+        Activation energy of diffusion (at least 0)
+    negative_kinetics : parameter in A m^2.5/mol^1.5, default 2.97e-05
+        Rate constant of the reaction (above 0)
+    negative_kinetics_energy : parameter in J/mol, default 333000
+        Activation energy of the reaction (at least 0)
+    negative_kinetics_temperature : parameter in K, default 296
+        Temperature of reference for the reaction
+    positive_potential : look-up in V, default a formula
+        Potential at rest (over stoichiometry)
+    positive_thickness : parameter in m, default 3.65e-05
+        Thickness of the electrode (above 0)
+    positive_fraction : parameter, default 0.6395
+        Volume share of active material (above 0; below 1)
+    positive_max_concentration : parameter in mol/m^3, default 51800
+        Lithium that the material can hold (above 0)
+    positive_empty : parameter, default 0.9518
+        Stoichiometry in the empty cell (above 0; below 1)
+    positive_full : parameter, default 0.3176
+        Stoichiometry in the full cell (above 0; below 1)
+    positive_radius : parameter in m, default 5e-06
+        Radius of a particle (above 0)
+    positive_diffusivity : parameter in m^2/s, default 1.314e-14
+        Diffusivity in a particle (above 0)
+    positive_diffusion_energy : parameter in J/mol, default 172100
+        Activation energy of diffusion (at least 0)
+    positive_kinetics : parameter in A m^2.5/mol^1.5, default 1e-05
+        Rate constant of the reaction (above 0)
+    positive_kinetics_energy : parameter in J/mol, default 84720
+        Activation energy of the reaction (at least 0)
+    positive_kinetics_temperature : parameter in K, default 283
+        Temperature of reference for the reaction
+    separator_thickness : parameter in m, default 2.5e-05
+        Thickness of the separator (above 0)
+    porosity : parameter, default 0.3
+        Volume share of electrolyte, in all three layers (above 0; below 1)
+    bruggeman : parameter, default 1.5
+        Exponent of the porosity in transport (at least 1)
+    electrolyte_concentration : parameter in mol/m^3, default 1200
+        Mean concentration of salt (above 0)
+    electrolyte_diffusivity : parameter in m^2/s, default 2.2e-10
+        Diffusivity of the salt (above 0)
+    electrolyte_diffusion_energy : parameter in J/mol, default 37040
+        Activation energy of the salt's diffusion (at least 0)
+    electrolyte_conductivity : parameter in S/m, default 1.03
+        Conductivity of the electrolyte (above 0)
+    electrolyte_conduction_energy : parameter in J/mol, default 34700
+        Activation energy of the electrolyte's conduction (at least 0)
+    transference : parameter, default 0.4
+        Transference number of lithium (above 0; below 1)
+    activity : parameter, default 2.35
+        Thermodynamic factor, less one (above -1)
+    activity_energy : parameter in J/mol, default 1164
+        Activation energy of the activity (at least 0)
+    activity_temperature : parameter in K, default 338
+        Temperature of reference for the activity
+    contact_resistance : parameter in ohm, default 0.0046
+        Contact resistance of one cell (at least 0)
+    contact_energy : parameter in J/mol, default 5670
+        Activation energy of the contacts' conduction (at least 0)
+    reference_temperature : parameter in K, default 296
+        Temperature of reference for diffusion, conduction and contacts
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    capacity_fade : input, default 0
+        Share of the capacity lost to ageing (below 1)
+    resistance_growth : input, default 0
+        Share of series resistance gained (above -1)
+    default_soc : option, default 1
+        Where soc starts unless a start value, such as a pack's, moves it
+    electrolyte : option, default collectors
+        Where the electrolyte is read: at the 'collectors', or 'averaged' over each electrode
+        (collectors | averaged)
+    particle_modes : option, default 2
+        States of diffusion in each particle; more follow short pulses better (1 | 2 | 3 | 4 | 5 | 6 | 7
+        | 8 | 9 | 10)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        area: Any = ...,
+        negative_potential: Any = ...,
+        negative_thickness: Any = ...,
+        negative_fraction: Any = ...,
+        negative_max_concentration: Any = ...,
+        negative_empty: Any = ...,
+        negative_full: Any = ...,
+        negative_radius: Any = ...,
+        negative_diffusivity: Any = ...,
+        negative_diffusion_energy: Any = ...,
+        negative_kinetics: Any = ...,
+        negative_kinetics_energy: Any = ...,
+        negative_kinetics_temperature: Any = ...,
+        positive_potential: Any = ...,
+        positive_thickness: Any = ...,
+        positive_fraction: Any = ...,
+        positive_max_concentration: Any = ...,
+        positive_empty: Any = ...,
+        positive_full: Any = ...,
+        positive_radius: Any = ...,
+        positive_diffusivity: Any = ...,
+        positive_diffusion_energy: Any = ...,
+        positive_kinetics: Any = ...,
+        positive_kinetics_energy: Any = ...,
+        positive_kinetics_temperature: Any = ...,
+        separator_thickness: Any = ...,
+        porosity: Any = ...,
+        bruggeman: Any = ...,
+        electrolyte_concentration: Any = ...,
+        electrolyte_diffusivity: Any = ...,
+        electrolyte_diffusion_energy: Any = ...,
+        electrolyte_conductivity: Any = ...,
+        electrolyte_conduction_energy: Any = ...,
+        transference: Any = ...,
+        activity: Any = ...,
+        activity_energy: Any = ...,
+        activity_temperature: Any = ...,
+        contact_resistance: Any = ...,
+        contact_energy: Any = ...,
+        reference_temperature: Any = ...,
+        temperature: Any = ...,
+        capacity_fade: Any = ...,
+        resistance_growth: Any = ...,
+        default_soc: Any = ...,
+        electrolyte: Any = ...,
+        particle_modes: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Engine(_Engine, _Extensible):
+    """Gives the torque asked of it, from its drag up to full load. Give it mass with an `Inertia`.
+
+    Role: engine.
+
+    Parameters
+    ----------
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    max_torque : look-up in N m, required
+        Full-load curve (over speed; at least 0)
+    idle_speed : parameter in rad/s, default 800 rpm
+        Speed below which the governor adds torque (at least 0)
+    idle_gain : parameter in N m s/rad, default 2
+        The governor's torque per speed below idle (above 0)
+    stop_start : parameter, default 1
+        1 to stop when not needed, 0 to idle (at least 0; at most 1)
+    fuel_cut : parameter, default 1
+        1 to cut the fuel and drag in overrun, 0 to keep firing (at least 0; at most 1)
+    start_fuel : parameter in kg, default 0
+        Further fuel for a start, burnt in its first second (at least 0)
+    fuel_density : parameter in kg/m^3, default 745
+        Density of the fuel (above 10)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    request : input in N m, to be given or wired
+        Torque asked for
+    needed : input, default 1
+        1 while it is needed, 0 while it may stop
+    accessories : input in W, default 0
+        Power that an alternator and the like take from the crank (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        max_torque: Any,
+        idle_speed: Any = ...,
+        idle_gain: Any = ...,
+        stop_start: Any = ...,
+        fuel_cut: Any = ...,
+        start_fuel: Any = ...,
+        fuel_density: Any = ...,
+        temperature: Any = ...,
+        request: Any = ...,
+        needed: Any = ...,
+        accessories: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Fixed(_Fixed, _Extensible):
+    """The housing: a shaft that does not turn.
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class FlowSource(_FlowSource, _Extensible):
+    """Drives a mass flow from `a` to `b`, whatever the pressure.
+
+    Role: pump.
+
+    Parameters
+    ----------
+    efficiency : parameter, default 1
+        Hydraulic over electric power (above 0; at most 1)
+    mass_flow : input in kg/s, to be given or wired
+        Mass flow from a to b
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        mass_flow: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ForceSource(_ForceSource, _Extensible):
+    """Pushes with a force.
+
+    Parameters
+    ----------
+    force : input in N, to be given or wired
+        Force, in the direction of positive speed
+    """
+
+    def __init__(
+        self,
+        *,
+        force: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class FuelCellAgeing(_FuelCellAgeing, _Extensible):
+    """Voltage loss from the time spent in four operating states while it runs (Chiofalo 2023).
+
+    Role: fuel_cell_ageing.
+
+    Parameters
+    ----------
+    severity : parameter, default 0.4319
+        Factor k on all four rates (at least 0)
+    load_change_rate : parameter in 1/h, default 0.00332
+        Percent of the voltage lost in an hour of changing load (at least 0)
+    start_stop_rate : parameter in 1/h, default 0.00196
+        Percent of the voltage lost in an hour of starting (at least 0)
+    idle_rate : parameter in 1/h, default 0.00126
+        Percent of the voltage lost in an hour of idling (at least 0)
+    high_power_rate : parameter in 1/h, default 0.00147
+        Percent of the voltage lost in an hour of high power (at least 0)
+    idle_load : parameter, default 0.1
+        Share of the rated power below which it idles (at least 0; at most 1)
+    high_load : parameter, default 0.858824
+        Share above which the power is high (at least 0; at most 1)
+    start_duration : parameter in s, default 5
+        How long each start counts (at least 0)
+    end_of_life : parameter, default 0.1
+        Share of the voltage lost at the end of life (above 0; below 1)
+    power : input in W, to be given or wired
+        The fuel cell's power
+    rated_power : input in W, to be given or wired
+        The fuel cell's rated power (above 0)
+    running : input, default 1
+        1 while the fuel cell runs
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        severity: Any = ...,
+        load_change_rate: Any = ...,
+        start_stop_rate: Any = ...,
+        idle_rate: Any = ...,
+        high_power_rate: Any = ...,
+        idle_load: Any = ...,
+        high_load: Any = ...,
+        start_duration: Any = ...,
+        end_of_life: Any = ...,
+        power: Any = ...,
+        rated_power: Any = ...,
+        running: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class FuelCellStack(_FuelCellStack, _Extensible):
+    """A PEM stack with activation, ohmic and mass-transport loss. It feeds its own auxiliaries.
+
+    The default curve has an assumed resistance, and is otherwise fitted to the ZSW GenStack at 68 degC.
+
+    Role: fuel_cell.
+
+    Parameters
+    ----------
+    cells : parameter, required
+        Cells in series (at least 1)
+    area : parameter in m^2, required
+        Active area of one cell (above 0)
+    ocv : look-up in V, default 0.9574
+        Open-circuit voltage of one cell (over temperature; above 0; at most 1.25)
+    tafel_slope : look-up in V, default 0.03728
+        Activation loss per factor e of current (over temperature; above 0)
+    exchange_current_density : look-up in A/m^2, default 43.5
+        Where the Tafel line starts (over temperature; above 0)
+    area_resistance : look-up in ohm m^2, default 4e-06
+        Ohmic resistance times area (over temperature; at least 0)
+    transport_slope : parameter in V, default 0.04897
+        Factor of the mass-transport loss (at least 0)
+    limiting_current_density : parameter in A/m^2, default 26670
+        Where the cells starve (above 0)
+    double_layer : parameter in F/m^2, default 0
+        Capacitance that delays the activation loss (at least 0)
+    utilisation : parameter, default 1
+        Share of the hydrogen that reacts; the rest is purged (above 0; at most 1)
+    auxiliary_share : parameter, default 0
+        Share of the gross power that they draw besides (at least 0; below 1)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    running : input, default 1
+        1 while it runs, 0 while it is shut down (at least 0; at most 1)
+    fade : input, default 0
+        Share of the voltage that age has taken (below 1)
+    auxiliary_power : input in W, default 0
+        What the auxiliaries draw while it runs (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        cells: Any,
+        area: Any,
+        ocv: Any = ...,
+        tafel_slope: Any = ...,
+        exchange_current_density: Any = ...,
+        area_resistance: Any = ...,
+        transport_slope: Any = ...,
+        limiting_current_density: Any = ...,
+        double_layer: Any = ...,
+        utilisation: Any = ...,
+        auxiliary_share: Any = ...,
+        temperature: Any = ...,
+        running: Any = ...,
+        fade: Any = ...,
+        auxiliary_power: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class FuelCellSystem(_FuelCellSystem, _Extensible):
+    """A stack with its auxiliaries and converter, as one efficiency curve. It puts `demand` on the bus.
+
+    Role: fuel_cell.
+
+    Parameters
+    ----------
+    rated_power : parameter in W, required
+        The most net power (above 0)
+    efficiency : look-up, default Table(12 points)
+        Net power over hydrogen's lower heating value, over the share of the rated power (over load;
+        above 0; at most 1)
+    idle_consumption : parameter in W, default 0
+        The least hydrogen power while it runs (at least 0)
+    time_constant : parameter in s, default 0
+        Lag behind the demand (at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    running : input, default 1
+        1 while it runs, 0 while it is shut down (at least 0; at most 1)
+    fade : input, default 0
+        Share of the voltage that age has taken (below 1)
+    demand : input in W, to be given or wired
+        Net power asked for
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        rated_power: Any,
+        efficiency: Any = ...,
+        idle_consumption: Any = ...,
+        time_constant: Any = ...,
+        temperature: Any = ...,
+        running: Any = ...,
+        fade: Any = ...,
+        demand: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Gear(_Gear, _Extensible):
+    """A fixed ratio. It loses the same share of the power whichever way that flows.
+
+    Parameters
+    ----------
+    ratio : parameter, required
+        Speed of a over speed of b; negative reverses the direction
+    efficiency : parameter, default 1
+        Power out over power in (above 0; at most 1)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        ratio: Any,
+        efficiency: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Gearbox(_Gearbox, _Extensible):
+    """A gearbox that shifts under load, by a schedule in the speed of its input.
+
+    In a shift the speed ratio runs evenly from one gear to the next, so no speed jumps. The clutch of one
+    of the two gears carries the torque meanwhile, and its slip is part of `loss`.
+
+    Parameters
+    ----------
+    efficiency : parameter, default 1
+        Power out over power in, in gear (above 0; at most 1)
+    max_speed : parameter in rad/s, default 10000
+        Input speed beyond which no gear is chosen or held (above 0)
+    delay : parameter in s, default 0
+        Time for which the schedule must ask for a shift (at least 0)
+    shift_time : parameter in s, default 0.5
+        Length of a shift, and time between decisions (at least 0.01)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    demand : input in N m, default 0
+        Torque wanted at the output
+    up_speed : input in rad/s, to be given or wired
+        Input speed above which it shifts up (above 0)
+    down_speed : input in rad/s, to be given or wired
+        Input speed below which it shifts down (at least 0)
+    needed_speed : input in rad/s, default 0
+        Input speed that the load needs; below it, it kicks down at once
+    ratios : option, optional
+        Speed of a over speed of b in each gear, first gear first
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        max_speed: Any = ...,
+        delay: Any = ...,
+        shift_time: Any = ...,
+        temperature: Any = ...,
+        demand: Any = ...,
+        up_speed: Any = ...,
+        down_speed: Any = ...,
+        needed_speed: Any = ...,
+        ratios: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Generator(_Generator, _Extensible):
+    """A machine that holds a speed, whatever torque that takes. Beyond its envelope the run fails.
+
+    Role: machine.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    max_torque : look-up in N m, required
+        Most torque, either way (over speed; at least 0)
+    max_power : parameter in W, default 1e+09
+        Most power at the shaft (above 0)
+    max_speed : parameter in rad/s, default 100000
+        Speed at which the torque has fallen to zero (above 0)
+    voltage_derating : look-up, default 1
+        Share of the envelope left (over voltage; at least 0)
+    thermal_derating : look-up, default 1
+        Share of the envelope left (over temperature; at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    speed : input in rad/s, to be given or wired
+        Speed that it holds
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        max_torque: Any,
+        max_power: Any = ...,
+        max_speed: Any = ...,
+        voltage_derating: Any = ...,
+        thermal_derating: Any = ...,
+        temperature: Any = ...,
+        speed: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Ground(_Ground, _Extensible):
+    """The point of a circuit that is at 0 V. A circuit without one is grounded at its source's `n`.
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class HealthLimiter(_HealthLimiter, _Extensible):
+    """Cuts a battery's current as its health falls behind a plan (Geringer et al. 2021, method B).
+
+    The heat that is allowed falls in proportion to the gap, and the current with its root.
+    Wire `derating` to the manager's input of that name.
+
+    Parameters
+    ----------
+    planned_life : parameter in s, default 8000 h
+        Running time in which the plan reaches the end of life (above 0)
+    head_start : parameter, default 0
+        Gap in damage at the start of the run
+    full_gap : parameter, default 0.165
+        Gap in damage at which no heat is allowed (above 0)
+    least : parameter, default 0.1
+        Share of the current that always stays (above 0; at most 1)
+    damage : input, to be given or wired
+        The ageing law's damage, 1 at end of life
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        planned_life: Any = ...,
+        head_start: Any = ...,
+        full_gap: Any = ...,
+        least: Any = ...,
+        damage: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class HeatCapacity(_HeatCapacity, _Extensible):
+    """A body at one temperature.
+
+    Parameters
+    ----------
+    capacity : parameter in J/K, required
+        Heat capacity (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class HeatFlowSensor(_HeatFlowSensor, _Extensible):
+    """Reads `heat_flow` from `a` to `b`.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class HeatSource(_HeatSource, _Extensible):
+    """Gives off a heat flow, whatever the temperature.
+
+    Parameters
+    ----------
+    heat_flow : input in W, to be given or wired
+        Heat given off
+    """
+
+    def __init__(
+        self,
+        *,
+        heat_flow: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Heater(_Heater, _Extensible):
+    """An electric heater in a stirred volume.
+
+    Parameters
+    ----------
+    volume : parameter in m^3, required
+        Fluid inside (above 0)
+    pressure_drop : parameter in Pa, default 0
+        Pressure drop at the rated flow (at least 0)
+    rated_flow : parameter in kg/s, default 1
+        Mass flow at which the pressure drop is given (above 0)
+    efficiency : parameter, default 1
+        Share of the power that reaches the fluid (above 0; at most 1)
+    electric_power : input in W, to be given or wired
+        Power drawn; wire it to a PowerLoad to take it from a circuit (at least 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        volume: Any,
+        pressure_drop: Any = ...,
+        rated_flow: Any = ...,
+        efficiency: Any = ...,
+        electric_power: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Inductor(_Inductor, _Extensible):
+    """A constant inductance.
+
+    Parameters
+    ----------
+    inductance : parameter in H, required
+        Inductance (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        inductance: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Inertia(_Inertia, _Extensible):
+    """A rotating mass.
+
+    Parameters
+    ----------
+    inertia : parameter in kg m^2, required
+        Moment of inertia (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        inertia: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class KalmanFilter(_KalmanFilter, _Extensible):
+    """Unscented Kalman filter that estimates a battery's charge, resistance and health from its terminals.
+
+    Its states are `soc`, the voltage of each RC pair and `resistance_growth`. It counts the charge between
+    samples, and corrects with `voltage` and `current` once in each `period`.
+    Its cell is given as for `Battery`.
+
+    Parameters
+    ----------
+    period : parameter in s, default 1
+        Time between samples (above 0)
+    capacity : parameter in Ah, required
+        Capacity of one cell (above 0)
+    ocv : look-up in V, required
+        Open-circuit voltage of one cell (over soc, temperature; at least 0)
+    resistance : look-up in ohm, required
+        Series resistance of one new cell (over soc, temperature, current; above 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    resistance_rise : parameter, default 1
+        Share of series resistance gained at end of life (above 0)
+    soc_uncertainty : parameter, default 0.3
+        Standard deviation of the first soc (at least 0; at most 1)
+    resistance_uncertainty : parameter, default 0.3
+        The same of the first resistance_growth (at least 0)
+    voltage_noise : parameter in V, default 0.01
+        Standard deviation of one cell's voltage reading (above 0)
+    current_noise : parameter in A, default 0
+        The same of one cell's current reading (at least 0)
+    polarisation_noise : parameter in V, default 0.01
+        The same of the model's error in each pair (at least 0)
+    soc_drift : parameter, default 0.005
+        The same of the error that soc gains in an hour (at least 0)
+    resistance_drift : parameter, default 0.02
+        The same of the growth in an hour (at least 0)
+    current : input in A, to be given or wired
+        Measured current of the battery, positive in discharge
+    voltage : input in V, to be given or wired
+        Measured voltage of the battery
+    temperature : input in K, default 293.15
+        Measured temperature
+    rc : option, default 0
+        RC pairs: a list of (resistance, capacitance), or their number
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        period: Any = ...,
+        capacity: Any,
+        ocv: Any,
+        resistance: Any,
+        series: Any = ...,
+        parallel: Any = ...,
+        resistance_rise: Any = ...,
+        soc_uncertainty: Any = ...,
+        resistance_uncertainty: Any = ...,
+        voltage_noise: Any = ...,
+        current_noise: Any = ...,
+        polarisation_noise: Any = ...,
+        soc_drift: Any = ...,
+        resistance_drift: Any = ...,
+        current: Any = ...,
+        voltage: Any = ...,
+        temperature: Any = ...,
+        rc: Any = ...,
+        initial: Any = ...,
+        **values: Any,
+    ) -> None: ...
+
+class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
+    """A porous electrode as a transmission line of equal RC stages. Its inner voltage is their mean.
+
+    Role: supercapacitor.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance of one cell at 0 V (above 0)
+    resistance : parameter in ohm, required
+        Series resistance of one cell (above 0)
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    leakage : parameter in S, default 0
+        Self-discharge conductance of one cell (at least 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    pore_resistance : parameter in ohm, required
+        Resistance along one cell's pores; a third shows at DC (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    stages : option, default 5
+        Number of stages
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        resistance: Any,
+        rated_voltage: Any = ...,
+        leakage: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        pore_resistance: Any,
+        temperature: Any = ...,
+        stages: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class LaunchClutch(_LaunchClutch, _Extensible):
+    """A clutch under ideal control: it slips just enough to keep the engine at idle, and is otherwise closed.
+
+    For a clutch whose capacity you control yourself, use `Clutch`.
+
+    Parameters
+    ----------
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    demand : input in N m, default 0
+        Torque wanted at the output
+    idle_speed : input in rad/s, default 800 rpm
+        Lowest speed of a running engine (at least 0)
+    engaged : input, default 1
+        1 while the engine runs; at 0 the shaft a stands still
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        temperature: Any = ...,
+        demand: Any = ...,
+        idle_speed: Any = ...,
+        engaged: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class LinearSpeedSource(_LinearSpeedSource, _Extensible):
+    """Imposes a speed along a line, whatever force that takes.
+
+    Role: speed_source.
+
+    Parameters
+    ----------
+    speed : input in m/s, to be given or wired
+        Speed
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        speed: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class LowPassSplit(_LowPassSplit, _Extensible):
+    """The battery gives the slow part of the demand, and the supercapacitor the rest.
+
+    Parameters
+    ----------
+    min_soc : parameter, default 0.5
+        Lower end of the supercapacitor's window (above 0; at most 1)
+    target_soc : parameter, default 0.8
+        Where the battery brings it back to (above 0; at most 1)
+    max_soc : parameter, default 0.98
+        Upper end of its window (above 0; at most 1)
+    recovery_time : parameter in s, default 60
+        Time constant of the return to the target (above 0)
+    time_constant : parameter in s, default 10
+        Time constant of the filter (above 0)
+    demand : input in W, to be given or wired
+        Power asked of both stores together
+    soc : input, to be given or wired
+        The supercapacitor's soc
+    full_energy : input in J, to be given or wired
+        The supercapacitor's full_energy
+    max_power : input in W, to be given or wired
+        The supercapacitor's max_power
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        min_soc: Any = ...,
+        target_soc: Any = ...,
+        max_soc: Any = ...,
+        recovery_time: Any = ...,
+        time_constant: Any = ...,
+        demand: Any = ...,
+        soc: Any = ...,
+        full_energy: Any = ...,
+        max_power: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Mass(_Mass, _Extensible):
+    """A mass that slides without friction.
+
+    Parameters
+    ----------
+    mass : parameter in kg, required
+        Mass (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        mass: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Motor(_Motor, _Extensible):
+    """Gives the torque asked of it, within its envelope and the electrical power that it is allowed.
+
+    Its losses are the sum of those given: an efficiency, a loss map, and copper, iron and windage terms.
+
+    Role: machine.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    max_torque : look-up in N m, required
+        Most torque, either way (over speed; at least 0)
+    max_power : parameter in W, default 1e+09
+        Most power at the shaft (above 0)
+    max_speed : parameter in rad/s, default 100000
+        Speed at which the torque has fallen to zero (above 0)
+    voltage_derating : look-up, default 1
+        Share of the envelope left (over voltage; at least 0)
+    thermal_derating : look-up, default 1
+        Share of the envelope left (over temperature; at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    request : input in N m, to be given or wired
+        Torque asked for
+    draw_limit : input in W, default 1e+09
+        Most electrical power that it may draw
+    return_limit : input in W, default 1e+09
+        Most electrical power that it may return
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        max_torque: Any,
+        max_power: Any = ...,
+        max_speed: Any = ...,
+        voltage_derating: Any = ...,
+        thermal_derating: Any = ...,
+        temperature: Any = ...,
+        request: Any = ...,
+        draw_limit: Any = ...,
+        return_limit: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class PackFrame(_PackFrame, _Extensible):
+    """Gives separate cells the ports and variables of one battery. `BatteryPack` adds and wires it.
+
+    Parameters
+    ----------
+    series : parameter, default 1
+        Cells in series, to be read only (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel, to be read only (at least 1)
+    capacity : parameter in Ah, required
+        Mean capacity of a cell, to be read only (above 0)
+    cells_capacity : parameter in Ah, required
+        The cells' mean capacity (above 0)
+    temperature : input in K, default 293.15
+        Temperature of the plate while the heat port is open
+    cells_soc : input, to be given or wired
+        The cells' mean state of charge
+    cells_temperature : input in K, to be given or wired
+        The cells' mean temperature
+    cells_loss : input in W, to be given or wired
+        The losses of all cells, busbars and balancers
+    groups : option, default 1
+        Groups of cells in series
+    group_size : option, default 1
+        Cells in each group
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        series: Any = ...,
+        parallel: Any = ...,
+        capacity: Any,
+        cells_capacity: Any,
+        temperature: Any = ...,
+        cells_soc: Any = ...,
+        cells_temperature: Any = ...,
+        cells_loss: Any = ...,
+        groups: Any = ...,
+        group_size: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class PeakShaver(_PeakShaver, _Extensible):
+    """The battery gives the demand up to a limit each way, and the supercapacitor the peaks beyond.
+
+    Parameters
+    ----------
+    min_soc : parameter, default 0.5
+        Lower end of the supercapacitor's window (above 0; at most 1)
+    target_soc : parameter, default 0.8
+        Where the battery brings it back to (above 0; at most 1)
+    max_soc : parameter, default 0.98
+        Upper end of its window (above 0; at most 1)
+    recovery_time : parameter in s, default 60
+        Time constant of the return to the target (above 0)
+    discharge_limit : parameter in W, required
+        The most that the battery should give (at least 0)
+    charge_limit : parameter in W, required
+        The most that the battery should take (at least 0)
+    demand : input in W, to be given or wired
+        Power asked of both stores together
+    soc : input, to be given or wired
+        The supercapacitor's soc
+    full_energy : input in J, to be given or wired
+        The supercapacitor's full_energy
+    max_power : input in W, to be given or wired
+        The supercapacitor's max_power
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        min_soc: Any = ...,
+        target_soc: Any = ...,
+        max_soc: Any = ...,
+        recovery_time: Any = ...,
+        discharge_limit: Any,
+        charge_limit: Any,
+        demand: Any = ...,
+        soc: Any = ...,
+        full_energy: Any = ...,
+        max_power: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Planetary(_Planetary, _Extensible):
+    """A planetary gear set, without mass or loss.
+
+    Parameters
+    ----------
+    ratio : parameter, required
+        Teeth of the ring over teeth of the sun (above 1)
+    """
+
+    def __init__(
+        self,
+        *,
+        ratio: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class PowerFollower(_PowerFollower, _Extensible):
+    """The source follows the demand, plus a share that restores the charge. It rests while that is small.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    source_power : parameter in W, default 20000
+        Power added when the charge is soc_span below target (above 0)
+    target_soc : parameter, default 0.6
+        Charge to hold (at least 0; at most 1)
+    soc_span : parameter, default 0.1
+        Error in charge that asks for source_power (above 0)
+    least_power : parameter in W, default 8000
+        The source starts above this, and rests below half (above 0)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    soc : input, to be given or wired
+        The battery's state of charge
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        source_power: Any = ...,
+        target_soc: Any = ...,
+        soc_span: Any = ...,
+        least_power: Any = ...,
+        demand: Any = ...,
+        soc: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class PowerLoad(_PowerLoad, _Extensible):
+    """Draws a power, at the lower of the two currents that give it. A negative power charges.
+
+    Parameters
+    ----------
+    power : input in W, to be given or wired
+        Power drawn
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        power: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Pump(_Pump, _Extensible):
+    """A centrifugal pump, whose pressure falls with the square of the flow and follows the affinity laws.
+
+    Role: pump.
+
+    Parameters
+    ----------
+    max_pressure : parameter in Pa, required
+        Pressure rise at full speed and no flow (above 0)
+    max_flow : parameter in m^3/s, required
+        Volume flow at full speed and no pressure rise (above 0)
+    efficiency : parameter, default 0.5
+        Hydraulic over electric power (above 0; at most 1)
+    idle_power : parameter in W, default 0
+        Further power drawn at full speed, whatever the flow (at least 0)
+    speed : input, default 1
+        Share of full speed; below zero it pumps backwards (at least -2; at most 2)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        max_pressure: Any,
+        max_flow: Any,
+        efficiency: Any = ...,
+        idle_power: Any = ...,
+        speed: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Radiation(_Radiation, _Extensible):
+    """Radiation between a grey surface and large surroundings.
+
+    Parameters
+    ----------
+    emissivity : parameter, required
+        Emissivity, times the view factor if that is not 1 (at least 0; at most 1)
+    area : parameter in m^2, required
+        Radiating area (at least 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        emissivity: Any,
+        area: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Radiator(_Radiator, _Extensible):
+    """A cross-flow exchanger between the coolant, which is mixed across its path, and air, which is not.
+
+    Parameters
+    ----------
+    volume : parameter in m^3, required
+        Fluid inside (above 0)
+    pressure_drop : parameter in Pa, default 0
+        Pressure drop at the rated flow (at least 0)
+    rated_flow : parameter in kg/s, default 1
+        Mass flow at which the pressure drop is given (above 0)
+    conductance : look-up in W/K, required
+        Overall conductance UA (over air_flow, mass_flow; at least 0)
+    air_pressure_drop : parameter in Pa, default 0
+        The air's pressure drop at its rated flow (at least 0)
+    air_rated_flow : parameter in kg/s, default 1
+        Air flow at which that drop is given (above 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    air_fluid : option, default air
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        volume: Any,
+        pressure_drop: Any = ...,
+        rated_flow: Any = ...,
+        conductance: Any,
+        air_pressure_drop: Any = ...,
+        air_rated_flow: Any = ...,
+        fluid: Any = ...,
+        air_fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class RangeExtender(_RangeExtender, _Extensible):
+    """The source charges the battery: it starts below `start_soc`, and gives more as the charge falls.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    start_soc : parameter, default 0.85
+        Charge below which the source runs (at least 0; at most 1)
+    soc_span : parameter, default 0.5
+        Fall below start_soc at which it gives its highest power (above 0)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        start_soc: Any = ...,
+        soc_span: Any = ...,
+        demand: Any = ...,
+        soc: Any = ...,
+        source_highest: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Reservoir(_Reservoir, _Extensible):
+    """Endless fluid at one pressure and temperature: the open air, a supply, a drain or an expansion tank.
+
+    Role: heat_sink.
+
+    Parameters
+    ----------
+    pressure : input in Pa, default 0
+        Pressure above the atmosphere's
+    temperature : input in K, default 293.15
+        Temperature of the fluid that it gives
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    """
+
+    def __init__(
+        self,
+        *,
+        pressure: Any = ...,
+        temperature: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ResistanceHealth(_ResistanceHealth, _Extensible):
+    """State of health read from the series resistance, a battery's or an estimate of it (D'Onofrio 2023).
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    new_resistance : parameter in ohm, required
+        Series resistance when new (at least 0)
+    end_resistance : parameter in ohm, required
+        Series resistance at end of life (above 0)
+    resistance : input in ohm, to be given or wired
+        Series resistance of one cell now
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        new_resistance: Any,
+        end_resistance: Any,
+        resistance: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Resistor(_Resistor, _Extensible):
+    """A resistance, which may rise with temperature.
+
+    Parameters
+    ----------
+    resistance : parameter in ohm, required
+        Resistance at the reference temperature (at least 0)
+    coefficient : parameter in 1/K, default 0
+        Share of the resistance gained per kelvin
+    reference_temperature : parameter in K, default 293.15
+        Temperature at which the resistance is given
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        resistance: Any,
+        coefficient: Any = ...,
+        reference_temperature: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Route(_Route, _Extensible):
+    """The speed to follow and the road's grade. Name it `cycle`, and `studies.drive` sets both.
+
+    Role: route.
+
+    Parameters
+    ----------
+    speed : input in m/s, default 0
+        Speed to follow (at least 0)
+    grade : input, default 0
+        Rise over run (at least -1; at most 1)
+    """
+
+    def __init__(
+        self,
+        *,
+        speed: Any = ...,
+        grade: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SeiAgeing(_SeiAgeing, _Extensible):
+    """Growth of the film on a graphite anode with the root of time, and loss of active material with use.
+
+    The form is that of De Pascali et al. 2020, who print no constants: all defaults are assumed. On a battery
+    that has no `anode_potential`, the law takes that of graphite at rest.
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    resistance_rise : parameter, default 1
+        With feedback, the share of series resistance gained by end of life (at least 0)
+    sei_rate : parameter in s^-0.5, default 9e-06
+        Loss over the root of time, at low anode potential (at least 0)
+    sei_energy : parameter in J/mol, default 39000
+        Activation energy of the film's growth (at least 0)
+    sei_potential : parameter in V, default 0.4
+        Potential at which the film forms
+    potential_weight : parameter, default 50000
+        How strongly a higher anode potential slows it (at least 0)
+    material_rate : parameter, default 5e-05
+        Loss for each capacity of throughput, weighted by the state of charge (at least 0)
+    material_energy : parameter in J/mol, default 39000
+        Activation energy of the loss of active material (at least 0)
+    reference_temperature : parameter in K, default 298.15
+        Temperature of reference for both rates
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    anode_potential : input in V, to be given or wired
+        Potential of the negative electrode against lithium
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        sei_rate: Any = ...,
+        sei_energy: Any = ...,
+        sei_potential: Any = ...,
+        potential_weight: Any = ...,
+        material_rate: Any = ...,
+        material_energy: Any = ...,
+        reference_temperature: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        anode_potential: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SeverityAgeing(_SeverityAgeing, _Extensible):
+    """Capacity loss with throughput^0.57, by state of charge, C-rate and temperature (Chiofalo 2023).
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    resistance_rise : parameter, default 1
+        With feedback, the share of series resistance gained by end of life (at least 0)
+    reference_capacity : parameter in Ah, default 2.5
+        Capacity of the cell that the law was measured on (above 0)
+    activation_energy : parameter in J/mol, default 31500
+        Activation energy (assumed) (at least 0)
+    current_divisor : parameter, default 1
+        Divides the current, for a cell built for power (above 0)
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        reference_capacity: Any = ...,
+        activation_energy: Any = ...,
+        current_divisor: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Signal(_Signal, _Extensible):
+    """Gives a name to a number, profile or expression, to record it or to use it in several places.
+
+    Parameters
+    ----------
+    value : input, to be given or wired
+        The signal
+    unit : option, default 1
+        The unit of `value`
+    """
+
+    def __init__(
+        self,
+        *,
+        value: Any = ...,
+        unit: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SpeedSensor(_SpeedSensor, _Extensible):
+    """Reads a shaft's `speed`, and the `angle` that it has turned through.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SpeedSource(_SpeedSource, _Extensible):
+    """Imposes a shaft's speed, whatever torque that takes.
+
+    Parameters
+    ----------
+    speed : input in rad/s, to be given or wired
+        Speed
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        speed: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Spring(_Spring, _Extensible):
+    """A torsion spring.
+
+    Parameters
+    ----------
+    stiffness : parameter in N m/rad, required
+        Stiffness (above 0)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        stiffness: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Supercapacitor(_Supercapacitor, _Extensible):
+    """A capacitance behind a resistance, lumped to `series` by `parallel` cells.
+
+    Role: supercapacitor.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance of one cell at 0 V (above 0)
+    resistance : parameter in ohm, required
+        Series resistance of one cell (above 0)
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    leakage : parameter in S, default 0
+        Self-discharge conductance of one cell (at least 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    slope : parameter in F/V, default 0
+        What dq/dv of one cell gains per volt (at least 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        resistance: Any,
+        rated_voltage: Any = ...,
+        leakage: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        slope: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Switch(_Switch, _Extensible):
+    """Conducts both ways while `closed` is above one half.
+
+    Parameters
+    ----------
+    on_resistance : parameter in ohm, default 1e-06
+        Resistance while it conducts (above 0)
+    off_conductance : parameter in S, default 1e-09
+        Leakage while it blocks (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    closed : input, to be given or wired
+        1 to close, 0 to open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        on_resistance: Any = ...,
+        off_conductance: Any = ...,
+        temperature: Any = ...,
+        closed: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TemperatureSensor(_TemperatureSensor, _Extensible):
+    """Reads `temperature`.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TemperatureSource(_TemperatureSource, _Extensible):
+    """Holds a temperature, whatever the heat flow.
+
+    Role: heat_sink.
+
+    Parameters
+    ----------
+    temperature : input in K, to be given or wired
+        Temperature
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ThermostatStrategy(_ThermostatStrategy, _Extensible):
+    """Runs the source at one power from a low state of charge up to a high one.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    source_power : parameter in W, default 20000
+        Power of the running source (above 0)
+    low_soc : parameter, default 0.5
+        Charge at which the source starts (at least 0; at most 1)
+    high_soc : parameter, default 0.7
+        Charge at which the source stops (at least 0; at most 1)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    soc : input, to be given or wired
+        The battery's state of charge
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        source_power: Any = ...,
+        low_soc: Any = ...,
+        high_soc: Any = ...,
+        demand: Any = ...,
+        soc: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ThermostatValve(_ThermostatValve, _Extensible):
+    """A three-way wax valve, which joins `a` to `bypass` while cold and to `b` when warm.
+
+    Parameters
+    ----------
+    opening_temperature : parameter in K, required
+        Temperature at which b starts to open
+    band : parameter in K, default 5
+        Rise from there until b is fully open (above 0)
+    pressure_drop : parameter in Pa, required
+        Pressure drop of an open side at the rated flow (above 0)
+    rated_flow : parameter in kg/s, required
+        Mass flow at which the pressure drop is given (above 0)
+    leakage : parameter, default 0.001
+        Flow area of a closed side over an open one (at least 1e-06; below 1)
+    time_constant : parameter in s, default 10
+        Lag of the wax (above 0)
+    volume : parameter in m^3, default 0.0001
+        Fluid inside (above 0)
+    fluid : option, default water-glycol
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        opening_temperature: Any,
+        band: Any = ...,
+        pressure_drop: Any,
+        rated_flow: Any,
+        leakage: Any = ...,
+        time_constant: Any = ...,
+        volume: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TorqueConverter(_TorqueConverter, _Extensible):
+    """A fluid coupling that multiplies torque.
+
+    The pump takes `capacity` times the difference of the squared speeds; for lock-up, put a `Clutch` across.
+    With `from_demand`, for an engine without inertia, the pump turns as fast as the demand needs but not
+    below idle, and `lock` removes slip.
+
+    Parameters
+    ----------
+    capacity : parameter in N m s^2/rad^2, required
+        Pump torque at stall, over pump speed squared (above 0)
+    stall_ratio : parameter, default 2
+        Turbine torque over pump torque at stall (at least 1; at most 3)
+    max_demand : parameter in N m, default 1e+06
+        Most turbine torque that sets the pump's speed (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    demand : input in N m, default 0
+        Torque wanted at the output
+    idle_speed : input in rad/s, default 800 rpm
+        Lowest speed of a running engine (at least 0)
+    engaged : input, default 1
+        1 while the engine runs; at 0 the shaft a stands still
+    lock : input, default 0
+        Share of the slip that lock-up removes, with from_demand (at least 0; at most 1)
+    from_demand : option, default False
+        Take the pump's speed from the demand (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any,
+        stall_ratio: Any = ...,
+        max_demand: Any = ...,
+        temperature: Any = ...,
+        demand: Any = ...,
+        idle_speed: Any = ...,
+        engaged: Any = ...,
+        lock: Any = ...,
+        from_demand: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TorqueSensor(_TorqueSensor, _Extensible):
+    """A rigid shaft that reads the `torque` from `a` to `b`.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TorqueSource(_TorqueSource, _Extensible):
+    """Drives a shaft with a torque, which the housing takes up.
+
+    Parameters
+    ----------
+    torque : input in N m, to be given or wired
+        Torque, in the direction of positive speed
+    """
+
+    def __init__(
+        self,
+        *,
+        torque: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class VehicleBody(_VehicleBody, _Extensible):
+    """A vehicle's mass and road load, given physically, by coast-down coefficients, or as the sum of both.
+
+    Rolling resistance is dry friction: it holds a stopped vehicle, and never pushes it backwards.
+
+    Role: vehicle_body.
+
+    Parameters
+    ----------
+    mass : parameter in kg, required
+        Mass (above 0)
+    rotating_mass : parameter in kg, default 0
+        Further mass that stands for the inertia of the wheels (at least 0)
+    rolling : parameter, default 0
+        Rolling resistance over weight (at least 0; at most 1)
+    drag : parameter, default 0
+        Drag coefficient (at least 0)
+    area : parameter in m^2, default 0
+        Frontal area (at least 0)
+    air_density : parameter in kg/m^3, default 1.2
+        Density of the air (above 0)
+    f0 : parameter in N, default 0
+        Coast-down force, constant term (at least 0)
+    f1 : parameter in N s/m, default 0
+        Coast-down force, term in speed
+    f2 : parameter in N s^2/m^2, default 0
+        Coast-down force, term in speed squared (at least 0)
+    grade : input, default 0
+        Rise over run (at least -1; at most 1)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        mass: Any,
+        rotating_mass: Any = ...,
+        rolling: Any = ...,
+        drag: Any = ...,
+        area: Any = ...,
+        air_density: Any = ...,
+        f0: Any = ...,
+        f1: Any = ...,
+        f2: Any = ...,
+        grade: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class VoltageSensor(_VoltageSensor, _Extensible):
+    """Reads `voltage`, and passes no current.
+
+    Parameters
+    ----------
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        initial: Any = ...,
+    ) -> None: ...
+
+class VoltageSource(_VoltageSource, _Extensible):
+    """Holds a voltage, whatever the current.
+
+    Parameters
+    ----------
+    voltage : input in V, to be given or wired
+        Voltage of p over n
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        voltage: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class WangAgeing(_WangAgeing, _Extensible):
+    """Capacity loss of an LFP cell with throughput, by C-rate and temperature (Wang, in Di Talia 2021).
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    resistance_rise : parameter, default 1
+        With feedback, the share of series resistance gained by end of life (at least 0)
+    reference_capacity : parameter in Ah, default 2.5
+        Capacity of the cell that the law was measured on (above 0)
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        reference_capacity: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class WangHealth(_WangHealth, _Extensible):
+    """A state of health that falls in step with the throughput that Wang's law allows (Di Talia 2021).
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    resistance_rise : parameter, default 1
+        With feedback, the share of series resistance gained by end of life (at least 0)
+    reference_capacity : parameter in Ah, default 2.5
+        Capacity of the cell that the law was measured on (above 0)
+    throughput_factor : parameter, default 1
+        Life over Wang's: 2 for Ebbesen's count, 1 revised, 0.5 for Anselma's (above 0)
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        reference_capacity: Any = ...,
+        throughput_factor: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Wheel(_Wheel, _Extensible):
+    """A wheel that rolls without slip. Give it mass with an `Inertia`, or in the body's `rotating_mass`.
+
+    Parameters
+    ----------
+    radius : parameter in m, required
+        Rolling radius (above 0)
+    """
+
+    def __init__(
+        self,
+        *,
+        radius: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class AdaptiveECMS(_AdaptiveECMS, ECMS):
+    """ECMS whose factor follows the state of charge by a PI law.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    s1 : parameter, default 2.7
+        Equivalence factor: the fuel energy that battery energy is worth (at least 0)
+    s1_charge : parameter, default 0
+        The factor while charging; at 0 it is s1 (at least 0)
+    period : parameter in s, default 0.5
+        Time between decisions (at least 0.001)
+    target_soc : parameter, default 0.6
+        Charge at which the penalty is 1 (at least 0; at most 1)
+    soc_window : parameter, default 0.4
+        Width of the window of charge about the target (above 0)
+    penalty : parameter, default 0
+        Weight of the penalty on leaving the target (at least 0)
+    exponent : parameter, default 3
+        Exponent of the penalty (at least 1)
+    min_soc : parameter, default 0.1
+        Charge below which it charges whatever the factor (at least 0; at most 1)
+    start_cost : parameter in W, default 2000
+        Cost of starting the source, and gain needed to stop it (at least 0)
+    fuel_curve : look-up in W, default 0
+        Fuel power over power, for a source on its own line (over power; at least 0)
+    machine_path : parameter, default 1
+        Efficiency from the machine to where the paths meet (above 0; at most 1)
+    gain : parameter, default 3
+        Relative rise of the factor per charge below target (at least 0)
+    integral_gain : parameter in 1/s, default 0.005
+        The same, per second (at least 0)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_on : input, default 1
+        1 while the source runs
+    engine_speed : input in rad/s, default 0
+        Speed of the engine if it runs
+    engine_path : input, default 1
+        Power where the paths meet, over the engine's
+    machine_speed : input in rad/s, default 1
+        Speed of the machine
+    base_load : input in W, default 0
+        Other power that the battery gives
+    battery_loss : input in 1/W, default 0
+        The battery's loss over its power squared
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        s1: Any = ...,
+        s1_charge: Any = ...,
+        period: Any = ...,
+        target_soc: Any = ...,
+        soc_window: Any = ...,
+        penalty: Any = ...,
+        exponent: Any = ...,
+        min_soc: Any = ...,
+        start_cost: Any = ...,
+        fuel_curve: Any = ...,
+        machine_path: Any = ...,
+        gain: Any = ...,
+        integral_gain: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        soc: Any = ...,
+        source_on: Any = ...,
+        engine_speed: Any = ...,
+        engine_path: Any = ...,
+        machine_speed: Any = ...,
+        base_load: Any = ...,
+        battery_loss: Any = ...,
+        can_stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class AgeingECMS(_AgeingECMS, ECMS):
+    """ECMS with the further cost s2 |P| / N, with N the cycles of life by Wang's law (Di Talia 2021).
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    s1 : parameter, default 2.7
+        Equivalence factor: the fuel energy that battery energy is worth (at least 0)
+    s1_charge : parameter, default 0
+        The factor while charging; at 0 it is s1 (at least 0)
+    period : parameter in s, default 0.5
+        Time between decisions (at least 0.001)
+    target_soc : parameter, default 0.6
+        Charge at which the penalty is 1 (at least 0; at most 1)
+    soc_window : parameter, default 0.4
+        Width of the window of charge about the target (above 0)
+    penalty : parameter, default 0
+        Weight of the penalty on leaving the target (at least 0)
+    exponent : parameter, default 3
+        Exponent of the penalty (at least 1)
+    min_soc : parameter, default 0.1
+        Charge below which it charges whatever the factor (at least 0; at most 1)
+    start_cost : parameter in W, default 2000
+        Cost of starting the source, and gain needed to stop it (at least 0)
+    fuel_curve : look-up in W, default 0
+        Fuel power over power, for a source on its own line (over power; at least 0)
+    machine_path : parameter, default 1
+        Efficiency from the machine to where the paths meet (above 0; at most 1)
+    s2 : parameter, default 0
+        Weight of ageing (at least 0)
+    max_share : parameter, default 1
+        Most of the demand that the electric path takes (above 0; at most 1)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_on : input, default 1
+        1 while the source runs
+    engine_speed : input in rad/s, default 0
+        Speed of the engine if it runs
+    engine_path : input, default 1
+        Power where the paths meet, over the engine's
+    machine_speed : input in rad/s, default 1
+        Speed of the machine
+    base_load : input in W, default 0
+        Other power that the battery gives
+    battery_loss : input in 1/W, default 0
+        The battery's loss over its power squared
+    temperature : input in K, default 298.15
+        The battery's temperature
+    one_c_power : input in W, to be given or wired
+        The battery's power at a rate of 1 C
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    regeneration : option, default free
+        In braking: take 'all'; choose within max_share as in traction ('shared'); or choose 'free' of
+        it (all | shared | free)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        s1: Any = ...,
+        s1_charge: Any = ...,
+        period: Any = ...,
+        target_soc: Any = ...,
+        soc_window: Any = ...,
+        penalty: Any = ...,
+        exponent: Any = ...,
+        min_soc: Any = ...,
+        start_cost: Any = ...,
+        fuel_curve: Any = ...,
+        machine_path: Any = ...,
+        s2: Any = ...,
+        max_share: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        soc: Any = ...,
+        source_on: Any = ...,
+        engine_speed: Any = ...,
+        engine_path: Any = ...,
+        machine_speed: Any = ...,
+        base_load: Any = ...,
+        battery_loss: Any = ...,
+        temperature: Any = ...,
+        one_c_power: Any = ...,
+        can_stop: Any = ...,
+        regeneration: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ChargeDepleting(_ChargeDepleting, PowerFollower):
+    """Drives on the battery until it reaches `target_soc`, and then holds that as a power follower.
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    source_power : parameter in W, default 20000
+        Power added when the charge is soc_span below target (above 0)
+    target_soc : parameter, default 0.6
+        Charge to hold (at least 0; at most 1)
+    soc_span : parameter, default 0.1
+        Error in charge that asks for source_power (above 0)
+    least_power : parameter in W, default 8000
+        The source starts above this, and rests below half (above 0)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    soc : input, to be given or wired
+        The battery's state of charge
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        source_power: Any = ...,
+        target_soc: Any = ...,
+        soc_span: Any = ...,
+        least_power: Any = ...,
+        demand: Any = ...,
+        soc: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Fan(_Fan, Pump):
+    """A pump for air.
+
+    Role: pump.
+
+    Parameters
+    ----------
+    max_pressure : parameter in Pa, required
+        Pressure rise at full speed and no flow (above 0)
+    max_flow : parameter in m^3/s, required
+        Volume flow at full speed and no pressure rise (above 0)
+    efficiency : parameter, default 0.4
+        Hydraulic over electric power (above 0; at most 1)
+    idle_power : parameter in W, default 0
+        Further power drawn at full speed, whatever the flow (at least 0)
+    speed : input, default 1
+        Share of full speed; below zero it pumps backwards (at least -2; at most 2)
+    fluid : option, default air
+        'air', 'water', 'water-glycol', or a mapping of properties
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        max_pressure: Any,
+        max_flow: Any,
+        efficiency: Any = ...,
+        idle_power: Any = ...,
+        speed: Any = ...,
+        fluid: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class RelayECMS(_RelayECMS, ECMS):
+    """ECMS whose factor is high from `low_soc` up to `high_soc`, and low on the way down (D'Onofrio 2023).
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    s1 : parameter, default 2.7
+        Equivalence factor: the fuel energy that battery energy is worth (at least 0)
+    s1_charge : parameter, default 0
+        The factor while charging; at 0 it is s1 (at least 0)
+    period : parameter in s, default 0.5
+        Time between decisions (at least 0.001)
+    target_soc : parameter, default 0.6
+        Charge at which the penalty is 1 (at least 0; at most 1)
+    soc_window : parameter, default 0.4
+        Width of the window of charge about the target (above 0)
+    penalty : parameter, default 0
+        Weight of the penalty on leaving the target (at least 0)
+    exponent : parameter, default 3
+        Exponent of the penalty (at least 1)
+    min_soc : parameter, default 0.1
+        Charge below which it charges whatever the factor (at least 0; at most 1)
+    start_cost : parameter in W, default 2000
+        Cost of starting the source, and gain needed to stop it (at least 0)
+    fuel_curve : look-up in W, default 0
+        Fuel power over power, for a source on its own line (over power; at least 0)
+    machine_path : parameter, default 1
+        Efficiency from the machine to where the paths meet (above 0; at most 1)
+    low_soc : parameter, default 0.56
+        Charge at which the factor turns high (at least 0; at most 1)
+    high_soc : parameter, default 0.64
+        Charge at which the factor turns low (at least 0; at most 1)
+    swing : parameter, default 0.1
+        Share by which the factor lies above or below s1 (at least 0; at most 1)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_on : input, default 1
+        1 while the source runs
+    engine_speed : input in rad/s, default 0
+        Speed of the engine if it runs
+    engine_path : input, default 1
+        Power where the paths meet, over the engine's
+    machine_speed : input in rad/s, default 1
+        Speed of the machine
+    base_load : input in W, default 0
+        Other power that the battery gives
+    battery_loss : input in 1/W, default 0
+        The battery's loss over its power squared
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        s1: Any = ...,
+        s1_charge: Any = ...,
+        period: Any = ...,
+        target_soc: Any = ...,
+        soc_window: Any = ...,
+        penalty: Any = ...,
+        exponent: Any = ...,
+        min_soc: Any = ...,
+        start_cost: Any = ...,
+        fuel_curve: Any = ...,
+        machine_path: Any = ...,
+        low_soc: Any = ...,
+        high_soc: Any = ...,
+        swing: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        soc: Any = ...,
+        source_on: Any = ...,
+        engine_speed: Any = ...,
+        engine_path: Any = ...,
+        machine_speed: Any = ...,
+        base_load: Any = ...,
+        battery_loss: Any = ...,
+        can_stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class Threshold(_Threshold, Signal):
+    """Logs an event each time `value` rises above `level` or falls below it, and can end the run there.
+
+    Parameters
+    ----------
+    level : input, to be given or wired
+        The level to watch for
+    value : input, to be given or wired
+        The signal
+    unit : option, default 1
+        The unit of `value`
+    stop : option, optional
+        End the run when the value is 'above' or 'below' the level (none | above | below)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        level: Any = ...,
+        value: Any = ...,
+        unit: Any = ...,
+        stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
+    """A supercapacitor with a second branch, into which the charge spreads over minutes.
+
+    Role: supercapacitor.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance of one cell at 0 V (above 0)
+    resistance : parameter in ohm, required
+        Series resistance of one cell (above 0)
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    leakage : parameter in S, default 0
+        Self-discharge conductance of one cell (at least 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    slope : parameter in F/V, default 0
+        What dq/dv of one cell gains per volt (at least 0)
+    delayed_resistance : parameter in ohm, required
+        Resistance of one cell's delayed branch (above 0)
+    delayed_capacitance : parameter in F, required
+        Capacitance of one cell's delayed branch (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        resistance: Any,
+        rated_voltage: Any = ...,
+        leakage: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        slope: Any = ...,
+        delayed_resistance: Any,
+        delayed_capacitance: Any,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class HeatCostECMS(_HeatCostECMS, AdaptiveECMS, ECMS):
+    """Adaptive ECMS that makes discharge dearer by the heating it causes (Geringer et al. 2021, method A).
+
+    Role: strategy.
+
+    Parameters
+    ----------
+    efficiency : look-up, default 1
+        Efficiency of machine and inverter (over speed, torque; above 0; at most 1)
+    loss_map : look-up in W, default 0
+        Loss of machine and inverter (over speed, torque; at least 0)
+    copper_loss : parameter in W/(N m)^2, default 0
+        Loss per torque squared (at least 0)
+    iron_loss : parameter in W s/rad, default 0
+        Loss per speed (at least 0)
+    windage_loss : parameter in W s^3/rad^3, default 0
+        Loss per speed cubed (at least 0)
+    fuel_map : look-up in kg/s, default 0
+        Fuel rate, in place of Willans lines (over speed, torque; at least 0)
+    indicated_efficiency : look-up, default 0.39
+        Slope of the Willans lines: work over fuel, before friction (over speed, torque; above 0; at
+        most 1)
+    friction : look-up in N m, default 0
+        Drag of friction and pumping (over speed; at least 0)
+    heating_value : parameter in J/kg, default 4.3e+07
+        Lower heating value of the fuel (above 1e+06)
+    s1 : parameter, default 2.7
+        Equivalence factor: the fuel energy that battery energy is worth (at least 0)
+    s1_charge : parameter, default 0
+        The factor while charging; at 0 it is s1 (at least 0)
+    period : parameter in s, default 0.5
+        Time between decisions (at least 0.001)
+    target_soc : parameter, default 0.6
+        Charge at which the penalty is 1 (at least 0; at most 1)
+    soc_window : parameter, default 0.4
+        Width of the window of charge about the target (above 0)
+    penalty : parameter, default 0
+        Weight of the penalty on leaving the target (at least 0)
+    exponent : parameter, default 3
+        Exponent of the penalty (at least 1)
+    min_soc : parameter, default 0.1
+        Charge below which it charges whatever the factor (at least 0; at most 1)
+    start_cost : parameter in W, default 2000
+        Cost of starting the source, and gain needed to stop it (at least 0)
+    fuel_curve : look-up in W, default 0
+        Fuel power over power, for a source on its own line (over power; at least 0)
+    machine_path : parameter, default 1
+        Efficiency from the machine to where the paths meet (above 0; at most 1)
+    gain : parameter, default 3
+        Relative rise of the factor per charge below target (at least 0)
+    integral_gain : parameter in 1/s, default 0.005
+        The same, per second (at least 0)
+    heat_capacity : parameter in J/K, default 3600
+        Of the battery (above 0)
+    health_factor : parameter, default 1
+        Weight for the gap to the planned health (at least 0)
+    fast_heating : parameter in K/s, default 0.3
+        Heating at which discharge is 30 % dearer, at 25 degC (above 0)
+    demand : input in W, to be given or wired
+        Power that the two paths must give together
+    electric_lowest : input in W, to be given or wired
+        Lowest power of the electric path
+    electric_highest : input in W, to be given or wired
+        Highest power of the electric path
+    source_lowest : input in W, default 0
+        Lowest power of the running source; negative if it can drag
+    source_highest : input in W, to be given or wired
+        Highest power of the running source
+    soc : input, to be given or wired
+        The battery's state of charge
+    source_on : input, default 1
+        1 while the source runs
+    engine_speed : input in rad/s, default 0
+        Speed of the engine if it runs
+    engine_path : input, default 1
+        Power where the paths meet, over the engine's
+    machine_speed : input in rad/s, default 1
+        Speed of the machine
+    base_load : input in W, default 0
+        Other power that the battery gives
+    battery_loss : input in 1/W, default 0
+        The battery's loss over its power squared
+    temperature : input in K, default 298.15
+        The battery's temperature
+    ambient : input in K, default 298.15
+        Temperature of the coolant
+    conductance : input in W/K, default 0
+        From the battery to the coolant
+    can_stop : option, default False
+        The source may stop while the vehicle moves (false | true)
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        efficiency: Any = ...,
+        loss_map: Any = ...,
+        copper_loss: Any = ...,
+        iron_loss: Any = ...,
+        windage_loss: Any = ...,
+        fuel_map: Any = ...,
+        indicated_efficiency: Any = ...,
+        friction: Any = ...,
+        heating_value: Any = ...,
+        s1: Any = ...,
+        s1_charge: Any = ...,
+        period: Any = ...,
+        target_soc: Any = ...,
+        soc_window: Any = ...,
+        penalty: Any = ...,
+        exponent: Any = ...,
+        min_soc: Any = ...,
+        start_cost: Any = ...,
+        fuel_curve: Any = ...,
+        machine_path: Any = ...,
+        gain: Any = ...,
+        integral_gain: Any = ...,
+        heat_capacity: Any = ...,
+        health_factor: Any = ...,
+        fast_heating: Any = ...,
+        demand: Any = ...,
+        electric_lowest: Any = ...,
+        electric_highest: Any = ...,
+        source_lowest: Any = ...,
+        source_highest: Any = ...,
+        soc: Any = ...,
+        source_on: Any = ...,
+        engine_speed: Any = ...,
+        engine_path: Any = ...,
+        machine_speed: Any = ...,
+        base_load: Any = ...,
+        battery_loss: Any = ...,
+        temperature: Any = ...,
+        ambient: Any = ...,
+        conductance: Any = ...,
+        can_stop: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class ZubietaSupercapacitor(_ZubietaSupercapacitor, TwoBranchSupercapacitor, Supercapacitor):
+    """The Zubieta-Bonert circuit: an immediate, a delayed and a long-term branch.
+
+    Role: supercapacitor.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance of one cell at 0 V (above 0)
+    resistance : parameter in ohm, required
+        Series resistance of one cell (above 0)
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    leakage : parameter in S, default 0
+        Self-discharge conductance of one cell (at least 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    slope : parameter in F/V, default 0
+        What dq/dv of one cell gains per volt (at least 0)
+    delayed_resistance : parameter in ohm, required
+        Resistance of one cell's delayed branch (above 0)
+    delayed_capacitance : parameter in F, required
+        Capacitance of one cell's delayed branch (above 0)
+    long_resistance : parameter in ohm, required
+        Resistance of one cell's long-term branch (above 0)
+    long_capacitance : parameter in F, required
+        Capacitance of one cell's long-term branch (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        resistance: Any,
+        rated_voltage: Any = ...,
+        leakage: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        slope: Any = ...,
+        delayed_resistance: Any,
+        delayed_capacitance: Any,
+        long_resistance: Any,
+        long_capacitance: Any,
+        temperature: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, TwoBranchSupercapacitor, Supercapacitor):
+    """The Musolino-Piegari circuit: three branches, the first with the impedance of a porous electrode.
+
+    Role: supercapacitor.
+
+    Parameters
+    ----------
+    capacitance : parameter in F, required
+        Capacitance of one cell at 0 V (above 0)
+    resistance : parameter in ohm, required
+        Series resistance of one cell (above 0)
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    leakage : parameter in S, default 0
+        Self-discharge conductance of one cell (at least 0)
+    series : parameter, default 1
+        Cells in series (at least 1)
+    parallel : parameter, default 1
+        Cells in parallel (above 0)
+    slope : parameter in F/V, default 0
+        What dq/dv of one cell gains per volt (at least 0)
+    delayed_resistance : parameter in ohm, required
+        Resistance of one cell's delayed branch (above 0)
+    delayed_capacitance : parameter in F, required
+        Capacitance of one cell's delayed branch (above 0)
+    long_resistance : parameter in ohm, required
+        Resistance of one cell's long-term branch (above 0)
+    long_capacitance : parameter in F, required
+        Capacitance of one cell's long-term branch (above 0)
+    pore_resistance : parameter in ohm, required
+        Resistance along one cell's pores; a third shows at DC (above 0)
+    temperature : input in K, default 293.15
+        Temperature while the heat port is open
+    stages : option, default 5
+        Number of RC pairs that stand for the pores
+    initial : mapping, optional
+        Start values of its variables, by name
+    """
+
+    def __init__(
+        self,
+        *,
+        capacitance: Any,
+        resistance: Any,
+        rated_voltage: Any = ...,
+        leakage: Any = ...,
+        series: Any = ...,
+        parallel: Any = ...,
+        slope: Any = ...,
+        delayed_resistance: Any,
+        delayed_capacitance: Any,
+        long_resistance: Any,
+        long_capacitance: Any,
+        pore_resistance: Any,
+        temperature: Any = ...,
+        stages: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
