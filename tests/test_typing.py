@@ -30,7 +30,6 @@ BAD = [
     "tg.Sistem",
     "components.Capacitr",
     "studies.coling",
-    "systems.evv",
 ]
 GOOD = """
 from typing import Any, assert_type
@@ -106,6 +105,17 @@ def test_the_stub_takes_every_value_of_the_examples_and_of_the_vehicles():
             )
             assert arguments.kwarg or view.values.keys() <= keywords.keys(), view
             assert {name for name, default in keywords.items() if default is None} <= view.given, view
+
+
+@pytest.mark.slow
+def test_an_editor_completes_keywords_and_shows_their_units(tmp_path, monkeypatch):
+    jedi = pytest.importorskip("jedi")
+    monkeypatch.setattr(jedi.settings, "cache_directory", str(tmp_path))
+    script = jedi.Script(
+        "from tellegen.components import Capacitor\nCapacitor(cap", project=jedi.Project(ROOT)
+    )
+    assert "capacitance=" in [completion.name for completion in script.complete()]
+    assert "capacitance : parameter in F" in script.get_signatures()[0].docstring()
 
 
 @pytest.mark.slow

@@ -139,6 +139,10 @@ __all__ = [
 @dataclass_transform(eq_default=False, kw_only_default=True)
 class _Unknown(Any): ...  # type: ignore[misc]
 
+def _opaque(kind: type) -> type[object]: ...
+
+# Jedi would show that constructor in place of the ones below. It follows this decorator, and mypy does not.
+@_opaque
 class _Extensible(_Unknown):
     initial: Any = ...
 
