@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from tellegen.studies._cooling.study import cooling
     from tellegen.studies._core.study import Study
     from tellegen.studies._drive.study import Drive, charge_sustaining_factor, drive
-    from tellegen.studies._fit.battery import BatteryFit, fit_battery
+    from tellegen.studies._fit.battery import fit_battery
+    from tellegen.studies._fit.battery_fit import BatteryFit
     from tellegen.studies._fit.comparison import Comparison
     from tellegen.studies._fit.estimation import Estimate, estimate
     from tellegen.studies._fit.experiment import Experiment

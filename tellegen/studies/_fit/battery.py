@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tellegen.components.battery._file import write_battery_file
 from tellegen.errors import InputError, listing
 from tellegen.files import CellTest
 from tellegen.model import Table
+from tellegen.solver import Settings
+from tellegen.studies._core.runner import progress_bar
+from tellegen.studies._fit.battery_fit import BatteryFit
 from tellegen.studies._fit.cell_log import Array, Bench, Log, Source, log_of
 from tellegen.studies._fit.circuit_regression import (
     SHORTEST_TIME_CONSTANT,
@@ -22,11 +24,8 @@ from tellegen.studies._fit.circuit_regression import (
     Regression,
     rising,
 )
-from tellegen.studies._fit.comparison import Comparison, plot_comparisons, pooled_rms
+from tellegen.studies._fit.comparison import Comparison
 from tellegen.studies._fit.open_circuit import best_start, slow_discharge, voltage_span, within_cell
-
-if TYPE_CHECKING:
-    from tellegen.components import Battery
 
 _MOST_PAIRS = 5
 _LONGEST_TIME_CONSTANT = 1000.0
@@ -36,91 +35,72 @@ _LEAST_STEP = 1 / 8
 _CAPACITY_SPREAD = 1.1
 # Errors of voltage, as shares of the cell's own: 26 and 110 mV at 3.7 V.
 _POOR, _WRONG = 0.007, 0.03
+# Shares of the full cell's voltage: a rested cell this near it is full (13 mV at 4.2 V), and one this far above
+# it was fuller than the slow discharge began.
+_FULL, _OVERFULL = 0.003, 0.02
+# What a first voltage may be off, as a share of it, and the most state of charge that this may leave open.
+_VOLTAGE_DOUBT, _SOC_DOUBT = 0.002, 0.05
+# A further pair must cut the error by this share and by these volts, or it is fitting the noise.
+_PAIR_GAIN, _PAIR_VOLTS = 0.01, 2e-5
 _SAME_CELL = "Check that the files are of one cell, and the units of current and time."
 
 
-class BatteryFit:
-    """A fitted cell. `tests` and `validation` compare its simulated voltage with each log."""
-
-    def __init__(
-        self,
-        values: dict[str, Any],
-        source: str,
-        tests: list[Comparison],
-        validation: list[Comparison],
-        notes: list[str],
-    ) -> None:
-        self._values, self._source = values, source
-        self.tests, self.validation = tests, validation
-        # What the data left open, and what was assumed in its place.
-        self.notes = notes
-
-    @property
-    def figures(self) -> dict[str, Any]:
-        """The errors, and the main values at half charge, by the keys of `tellegen fit --json`."""
-        values = self._values
-        figures = {"rms_mv": 1e3 * pooled_rms(self.tests)}
-        if self.validation:
-            figures["validation_rms_mv"] = 1e3 * pooled_rms(self.validation)
-        pairs = [(_at_half(resistance), _at_half(capacitance)) for resistance, capacitance in values["rc"]]
-        return {
-            **figures,
-            "capacity_ah": values["capacity"],
-            "resistance_mohm": 1e3 * _at_half(values["resistance"]),
-            "rc": [
-                {"resistance_mohm": 1e3 * ohms, "time_constant_s": ohms * farads} for ohms, farads in pairs
-            ],
-        }
-
-    def battery(self, **overrides: Any) -> Battery:
-        """The cell as a new part, with any further values such as `series` or `initial`."""
-        from tellegen.components import Battery
-
-        return Battery(**{**self._values, **overrides})
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the parameter file that `Battery.load` reads."""
-        notes = {
-            "ocv": self._source,
-            "tests": [{"name": test.name, "rms_mv": 1e3 * test.rms} for test in self.tests],
-            "validation": [{"name": test.name, "rms_mv": 1e3 * test.rms} for test in self.validation],
-            "remarks": self.notes,
-        }
-        write_battery_file(path, self._values, notes)
-
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure of measured and simulated voltage, saved to `path` if one is given."""
-        titles = [f"{test.name} (fitted)" for test in self.tests]
-        titles += [f"{test.name} (not fitted)" for test in self.validation]
-        return plot_comparisons([*self.tests, *self.validation], titles, path)
-
-    def __repr__(self) -> str:
-        figures = self.figures
-        return (
-            f"BatteryFit({figures['capacity_ah']:.4g} Ah, {len(figures['rc'])} RC pairs, "
-            f"{figures['rms_mv']:.1f} mV RMS)"
-        )
-
-
-def _at_half(value: Any) -> float:
-    return float(value(0.5) if isinstance(value, Table) else value)
-
-
 def fit_battery(
-    ocv: Source, tests: Source | Iterable[Source], *, validate: Source | Iterable[Source] = (), pairs: int = 3
+    ocv: Source,
+    tests: Source | Iterable[Source],
+    *,
+    validate: Source | Iterable[Source] = (),
+    pairs: int = 3,
+    method: str = "native",
+    rtol: float = 1e-6,
+    progress: bool = True,
 ) -> BatteryFit:
-    """Fit a `Battery` with up to `pairs` RC pairs. Each log is a file's path or a `CellTest`.
+    """Fit a `Battery` to a cell's tests. The logs give every value, so there is no `parameters` or `initial`.
 
-    `ocv` is a slow discharge from full to empty, and `tests` are pulse or drive tests that start at rest.
-    The logs in `validate` are only simulated. Each of the result's `notes` is also given as a warning.
+    Parameters
+    ----------
+    ocv : CellTest, str or path
+        A slow discharge from full to empty, or its file.
+    tests : the same, or a list of them
+        Pulse or drive tests that start at rest.
+    validate : the same, or a list of them
+        Logs that are only simulated.
+    pairs : int
+        The most RC pairs, from 0 to 5.
+    method, rtol : str, float
+        As for `Model.simulate`, in the runs that give the errors. The values come from a regression.
+    progress : bool
+        Whether a long fit shows a bar on a terminal.
+
+    Returns
+    -------
+    BatteryFit
+        Each of its `notes` is also given as a warning.
+
+    Raises
+    ------
+    InputError
+        If a log cannot be read, the tests cannot identify a resistance, or no circuit fits them.
+
+    Examples
+    --------
+    >>> fit_battery("c20.csv", "hppc.csv", validate="us06.csv").save("cell.json")
     """
-    fitted = fit_logs(ocv, tests, validate, pairs, [])
+    fitted = fit_logs(ocv, tests, validate, pairs, [], Settings(method, rtol), progress)
     for note in fitted.notes:
         warnings.warn(note, stacklevel=2)
     return fitted
 
 
-def fit_logs(ocv: Source, tests: Any, validate: Any, pairs: int, notes: list[str]) -> BatteryFit:
+def fit_logs(
+    ocv: Source,
+    tests: Any,
+    validate: Any,
+    pairs: int,
+    notes: list[str],
+    settings: Settings | None = None,
+    progress: bool = True,
+) -> BatteryFit:
     from tellegen.components import Battery
 
     if isinstance(pairs, bool) or not isinstance(pairs, int | np.integer) or not 0 <= pairs <= _MOST_PAIRS:
@@ -134,11 +114,14 @@ def fit_logs(ocv: Source, tests: Any, validate: Any, pairs: int, notes: list[str
     _note_top(logs, curve, steps.resistance, slow.name, notes)
     starts = [_test_start(log, capacity, curve, steps.resistance) for log in logs]
     socs = [start - log.drawn / capacity for start, log in zip(starts, logs, strict=True)]
-    values = {"capacity": capacity, **_circuit(logs, socs, curve, steps, pairs, slow.name, notes)}
-
-    bench = Bench(Battery(**values))
-    fitted = [_compare(bench, log, start) for log, start in zip(logs, starts, strict=True)]
-    checked = [_validate(bench, log, values, notes) for log in held_out]
+    with progress_bar(3, progress, unit="stage") as bar:
+        values = {"capacity": capacity, **_circuit(logs, socs, curve, steps, pairs, slow.name, notes)}
+        bar.update()
+        bench = Bench(Battery(**values), settings or Settings("native"))
+        fitted = [_compare(bench, log, start) for log, start in zip(logs, starts, strict=True)]
+        bar.update()
+        checked = [_validate(bench, log, values, notes) for log in held_out]
+        bar.update()
     _judge(fitted, checked, float(curve.mean()), notes)
     _note_temperatures([*logs, *held_out], notes)
     return BatteryFit(values, slow.name, fitted, checked, list(dict.fromkeys(notes)))
@@ -215,8 +198,8 @@ class _Steps:
 def _note_top(logs: list[Log], curve: Array, resistance: float, source: str, notes: list[str]) -> None:
     highest = max(float(log.voltage[0] + resistance * log.current[0]) for log in logs)
     # Iron phosphate rests well above its curve when just charged, but only where the curve itself is steep.
-    is_steep = curve[-1] - np.interp(0.99, SOC_GRID, curve) > 0.02 * curve[-1]
-    if highest > 1.02 * curve[-1] and not is_steep:
+    is_steep = curve[-1] - np.interp(0.99, SOC_GRID, curve) > _OVERFULL * curve[-1]
+    if highest > (1 + _OVERFULL) * curve[-1] and not is_steep:
         notes.append(
             f"A test starts at {highest:.3f} V, but the discharge in '{source}' at only {curve[-1]:.3f} V, "
             "so that cell was not full. Give a slow discharge from full to empty."
@@ -226,7 +209,7 @@ def _note_top(logs: list[Log], curve: Array, resistance: float, source: str, not
 def _test_start(log: Log, capacity: float, curve: Array, resistance: float) -> float:
     rested = float(log.voltage[0] + resistance * log.current[0])
     loaded = abs(log.current[0]) > _LEAST_STEP * capacity
-    if rested > 0.997 * curve[-1] and not (loaded and log.current[0] < 0):
+    if rested > (1 - _FULL) * curve[-1] and not (loaded and log.current[0] < 0):
         return float(within_cell(1.0, log.drawn / capacity))
     return best_start(log, capacity, curve, rested, loaded)
 
@@ -278,7 +261,7 @@ def _simplest(
     for count in range(1, pairs + 1):
         trial = regression.search(count, shortest, longest)
         distinct = (np.diff(np.log(trial.time_constants)) > np.log(2)).all()
-        if not distinct or trial.rms > min(0.99 * best.rms, best.rms - 2e-5):
+        if not distinct or trial.rms > min((1 - _PAIR_GAIN) * best.rms, best.rms - _PAIR_VOLTS):
             notes.append(f"The tests cannot identify {pairs} RC pairs, so the battery has {count - 1}.")
             break
         best = trial
@@ -331,10 +314,10 @@ def _validate(bench: Bench, log: Log, values: dict[str, Any], notes: list[str]) 
     rested = float(log.voltage[0] + ohms * log.current[0])
     used = log.drawn / capacity
     start = float(within_cell(np.interp(rested, curve, SOC_GRID), used))
-    low, high = voltage_span(curve, rested, 0.002 * rested)
+    low, high = voltage_span(curve, rested, _VOLTAGE_DOUBT * rested)
     # Under load, the pairs hold a voltage that is not known, unless the discharge has only just begun.
     loaded = abs(log.current[0]) > _LEAST_STEP * capacity and (log.current[0] < 0 or low < 0.97)
-    if loaded or high - low > 0.05:
+    if loaded or high - low > _SOC_DOUBT:
         tried = np.unique(within_cell(np.linspace(0, 1, 21), used))
         for _ in range(3):
             best = int(np.argmin([_compare(bench, log, each).rms for each in tried]))

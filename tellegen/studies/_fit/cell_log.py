@@ -14,6 +14,7 @@ from tellegen.errors import InputError
 from tellegen.files import CellTest, read_cell_test
 from tellegen.files._polarity import discharge_sign, lacks_sign
 from tellegen.model import Profile, System
+from tellegen.solver import Settings
 
 Array = NDArray[np.float64]
 Source = CellTest | str | os.PathLike[str]
@@ -130,7 +131,7 @@ def _with_pauses(test: CellTest) -> Log:
 class Bench:
     """A battery under the current of a log."""
 
-    def __init__(self, battery: Any) -> None:
+    def __init__(self, battery: Any, settings: Settings) -> None:
         from tellegen.components import CurrentLoad
 
         rig = System()
@@ -138,13 +139,14 @@ class Bench:
         load = rig.add("load", CurrentLoad(current=Profile([0], [0], hold=True)))
         rig.connect(cell.p, load.p)
         rig.connect(cell.n, load.n)
-        self._model = rig.compile()
+        self._model, self._settings = rig.compile(), settings
 
     def voltage(self, log: Log, soc: float) -> Array:
         result = self._model.simulate(
             log.time[-1],
             t_eval=log.time,
-            method="native",
+            method=self._settings.method,
+            rtol=self._settings.rtol,
             parameters={"load.current": log.profile()},
             initial={"cell.soc": soc},
             record=["cell.voltage"],

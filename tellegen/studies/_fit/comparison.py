@@ -15,7 +15,19 @@ from tellegen._figures import new_figure, save_figure
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """One `variable` of the experiment `name`, as `measured` and as `simulated`, in `unit`."""
+    """A simulated variable beside its measurement.
+
+    Attributes
+    ----------
+    name : str
+        The experiment or log.
+    variable, unit : str
+        What was measured, and the unit of its values and errors.
+    time : numpy.ndarray
+        In s.
+    measured, simulated : numpy.ndarray
+        The values at each time.
+    """
 
     name: str
     variable: str

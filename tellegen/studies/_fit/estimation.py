@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +15,19 @@ from tellegen.components._math import clip
 from tellegen.components.battery.circuit import Battery
 from tellegen.components.battery.kalman import Changes, KalmanFilter
 from tellegen.errors import InputError
-from tellegen.model import Eq, Input, Profile, System, Variable, no_event
+from tellegen.model import Eq, Input, Profile, System, Variable, View, no_event
+from tellegen.studies._core.points import named
 from tellegen.studies._fit.cell_log import Array, Source, log_of
 
 _OUTPUTS = ("soc", "soc_deviation", "series_resistance", "health", "predicted_voltage")
-# Volts over a tenth of the charge. A good circuit is 10 mV off either way, which hides a smaller rise.
+# Volts over a tenth of the capacity. A good circuit is 10 mV off either way, which hides a smaller rise.
 _FLAT = 0.02
-_FROM_THE_LOG = ("current", "voltage", "period", "initial", "step", "missing")
+# A filter that stays this share of the voltage off has the wrong cell: 74 mV at 3.7 V is beyond any fit's error.
+_WRONG_CELL = 0.02
+# Beyond this standard deviation, two either way span a fifth of the capacity.
+_UNIDENTIFIED = 0.05
+_FIRST_SOC = 0.5
+_FROM_THE_LOG = ("current", "voltage", "period", "step", "missing")
 
 
 class _RowFilter(KalmanFilter):
@@ -29,7 +35,7 @@ class _RowFilter(KalmanFilter):
 
     step = Input("s", "Time since the row before")
     missing = Input("1", "1 in a row that only carries the current of a pause, and has no voltage")
-    rise = Variable("V", "What the open-circuit voltage gains over a tenth of the charge, around soc")
+    rise = Variable("V", "What the open-circuit voltage gains over a tenth of the capacity, around soc")
 
     def equations(self) -> Iterable[Any]:
         yield from super().equations()
@@ -49,7 +55,23 @@ class _RowFilter(KalmanFilter):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
-    """The filter's variables at each `time` of a log, and the charge `drawn` since its first row, in Ah."""
+    """The outcome of `estimate`: arrays with a value for each measured row of the log.
+
+    Attributes
+    ----------
+    time : numpy.ndarray
+        In s.
+    drawn : numpy.ndarray
+        The charge drawn since the first row, in Ah.
+    voltage, predicted_voltage : numpy.ndarray
+        As measured, and as the filter expected it, in V.
+    soc, soc_deviation : numpy.ndarray
+        The state of charge, and its standard deviation if the noises are as given.
+    series_resistance : numpy.ndarray
+        Of one cell, in ohm.
+    health : numpy.ndarray
+        1 at the resistance of a new cell, and 0 at that of the end of life.
+    """
 
     time: Array
     drawn: Array
@@ -61,7 +83,22 @@ class Estimate:
     predicted_voltage: Array
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure of the estimates, saved to `path` if one is given."""
+        """Plot the state of charge, the resistance and the state of health over time.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .svg or .pdf file to save it to.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         figure = new_figure(8, 7, on_screen=path is None)
         charge, resistance, health = figure.subplots(3, sharex=True)
         low, high = (np.clip(self.soc + sign * self.soc_deviation, 0, 1) for sign in (-2, 2))
@@ -83,17 +120,54 @@ class Estimate:
 
 
 def estimate(
-    battery: Battery | str | os.PathLike[str], log: Source, *, soc: Any = 0.5, **settings: Any
+    battery: Battery | str | os.PathLike[str],
+    log: Source,
+    *,
+    soc: Any = _FIRST_SOC,
+    parameters: Mapping[str, Any] | None = None,
+    initial: Mapping[str, Any] | None = None,
+    progress: bool = True,
+    **settings: Any,
 ) -> Estimate:
-    """Run a `KalmanFilter` over every row of a log, from a first guess of `soc`.
+    """Run a `KalmanFilter` over every row of a log. It integrates nothing, so there is no `method` or `rtol`.
 
-    `battery` is a `Battery` or the path of a parameter file, and `log` a `CellTest` or a file's path.
-    `settings` are parameters of the filter, such as `voltage_noise`.
+    Parameters
+    ----------
+    battery : Battery, str or path
+        The cell when new, or its parameter file.
+    log : CellTest, str or path
+        The measured current and voltage, or their file.
+    soc : float
+        First guess of the state of charge, from 0 to 1.
+    parameters : mapping, optional
+        Parameters of the filter by their own names, such as "voltage_noise".
+    initial : mapping, optional
+        The filter's first guesses by their own names, such as "resistance_growth".
+    progress : bool
+        Whether a long run shows a bar on a terminal.
+    **settings
+        The same as `parameters`, as keywords.
+
+    Returns
+    -------
+    Estimate
+        What the log leaves open is given as a warning.
+
+    Raises
+    ------
+    InputError
+        If the log cannot be read, a value is wrong or given twice, or the battery does not describe the log.
+
+    Examples
+    --------
+    >>> estimate("cell.json", "drive.csv", soc=0.8, voltage_noise="5 mV").soc[-1]
     """
+    given, starts = named(parameters, "parameters"), named(initial, "initial")
+    if twice := sorted(given.keys() & settings.keys()) + ["soc"] * ("soc" in starts and soc != _FIRST_SOC):
+        raise InputError(f"{twice[0]} is given twice. Give it once.")
+    settings |= given
     if taken := [name for name in settings if name in _FROM_THE_LOG]:
-        raise InputError(
-            f"estimate takes no '{taken[0]}': the log gives the samples, and soc= the first guess."
-        )
+        raise InputError(f"estimate takes no '{taken[0]}': the log gives the samples.")
     notes: list[str] = []
     rows = log_of(log, notes)
     cell = Battery.load(battery) if isinstance(battery, str | os.PathLike) else battery
@@ -106,18 +180,17 @@ def estimate(
     if rows.temperature is not None:
         inputs["temperature"] = by_row(rows.temperature)
     elif isinstance(cell, Battery):
-        inputs["temperature"] = cell._values["temperature"]
+        inputs["temperature"] = View(cell).values["temperature"]
     inputs["missing"] = by_row(1.0 - rows.measured)
     rig = System()
-    rig.add(
-        "filter", _RowFilter.of(cell, step=by_row(rows.steps), initial={"soc": soc}, **{**inputs, **settings})
-    )
+    values = {**inputs, **settings, "step": by_row(rows.steps), "initial": {"soc": soc, **starts}}
+    rig.add("filter", _RowFilter.of(cell, **values))
     result = rig.compile().simulate(
         ticks[-1] + 0.25,
         t_eval=ticks[rows.measured] + 0.25,
         method="native",
         record=[f"filter.{name}" for name in (*_OUTPUTS, "rise")],
-        progress=False,
+        progress=progress,
     )
     found = Estimate(
         *(values[rows.measured] for values in (rows.time, rows.drawn, rows.voltage)),
@@ -131,7 +204,7 @@ def estimate(
 
 def _judge(found: Estimate, rise: Array, name: str, notes: list[str]) -> None:
     error = float(np.median(np.abs(found.predicted_voltage - found.voltage)))
-    if found.time.size > 10 and error > 0.02 * np.median(found.voltage):
+    if found.time.size > 10 and error > _WRONG_CELL * np.median(found.voltage):
         raise InputError(
             f"The battery does not describe '{name}': the filter's voltage stays {error:.3g} V off. "
             "Check the cell, its series and parallel, and the sign and unit of the current."
@@ -142,7 +215,7 @@ def _judge(found: Estimate, rise: Array, name: str, notes: list[str]) -> None:
             "where the open-circuit curve is nearly flat. The error may be far above soc_deviation. "
             "If you know the first soc, give it with a small soc_uncertainty."
         )
-    elif found.soc_deviation[-1] > 0.05:
+    elif found.soc_deviation[-1] > _UNIDENTIFIED:
         notes.append(
             f"'{name}' cannot identify the state of charge: its standard deviation ends at "
             f"{found.soc_deviation[-1]:.2f}. Give a longer log."

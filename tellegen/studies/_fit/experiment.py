@@ -16,11 +16,28 @@ from tellegen.studies._fit.comparison import Comparison
 if TYPE_CHECKING:
     from tellegen.solver import Model
 
+# In K. Plain numbers below this, for a temperature that the model has above it, were meant as Celsius.
+_COLDEST = 150
+
 
 class Experiment:
-    """The values of variables, `measured` at each `time` in seconds from the start of a run.
+    """Measurements, with the conditions under which a model should reproduce them.
 
-    `parameters` and `initial` are those of that run, such as the profile of an input.
+    Parameters
+    ----------
+    time : array
+        Rising, in s from the start of the run.
+    measured : mapping
+        For each variable's name, its value at each time, in its declared unit or as a quantity.
+    parameters, initial : mapping, optional
+        Those of this run, as for `Model.simulate`, such as the profile of an input.
+    name : str
+        What plots and messages call it.
+
+    Raises
+    ------
+    InputError
+        If the times do not rise, or the values are not finite or not one for each time.
     """
 
     def __init__(
@@ -62,7 +79,28 @@ class Experiment:
         parameters: Mapping[str, Any] | None = None,
         initial: Mapping[str, Any] | None = None,
     ) -> Experiment:
-        """A cycler's log, which drives the input `current` and measures `voltage`, `temperature` or both."""
+        """An experiment from a battery cycler's log.
+
+        Parameters
+        ----------
+        log : CellTest, str or path
+            The log, or its file.
+        current : str
+            The name of the input that the logged current drives. Discharge is positive.
+        voltage, temperature : str, optional
+            The names of the variables that the log measures. Give at least one.
+        parameters, initial : mapping, optional
+            Further values of this run, as for `Model.simulate`.
+
+        Returns
+        -------
+        Experiment
+
+        Raises
+        ------
+        InputError
+            If the log cannot be read, or lacks what is named.
+        """
         notes: list[str] = []
         rows = log_of(log, notes)
         for note in notes:
@@ -106,7 +144,7 @@ class Experiment:
         comparisons = []
         for name, (values, given_unit) in self._measured.items():
             unit, simulated = result.unit(name), result[name]
-            if unit == "K" and given_unit is None and values.max() < 150 < simulated.min():
+            if unit == "K" and given_unit is None and values.max() < _COLDEST < simulated.min():
                 raise InputError(f"The measured {name} of '{self.name}' looks like Celsius. Add 273.15.")
             measured = converted(values, given_unit, unit)
             comparisons.append(Comparison(self.name, name, unit, self.time, measured, np.asarray(simulated)))

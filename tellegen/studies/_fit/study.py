@@ -11,8 +11,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from tellegen.errors import InputError, SimulationError, listing, suggestion
-from tellegen.model import System, positive
+from tellegen.model import Parameter, System, Variable, View, positive
 from tellegen.solver import Model
+from tellegen.studies._core.points import named
+from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._fit.cell_log import Array
 from tellegen.studies._fit.comparison import Comparison, plot_comparisons
 from tellegen.studies._fit.experiment import Experiment
@@ -22,13 +24,28 @@ from tellegen.studies._fit.unknowns import Unknowns
 # Far above the solver's error, and small enough for central differences to be good to six digits.
 _STEP = 1e-3
 _MOST_STEPS = 200
+# In the search's coordinates, which move by about 1: a value this near a bound rests on it.
+_AT_BOUND = 1e-4
+# A standard error above this share of a value leaves zero within two of them.
+_UNCERTAIN = 0.5
+# Errors as shares of the measurement's spread: beyond the first a fit is poor, beyond the second it explains
+# less than half of the variance. A measurement that hardly moves is held to a share of its size instead.
+_POOR, _USELESS, _OF_STEADY = 0.3, 0.7, 1e-4
+# A correlation below this is no accident: model and measurement move against each other.
+_OPPOSED = -0.7
 _SIGN = "Check the sign of the current or other inputs"
 
 
 class _Problem:
     def __init__(
-        self, model: Model, unknowns: Unknowns, experiments: list[Experiment], options: dict[str, Any]
+        self,
+        model: Model,
+        unknowns: Unknowns,
+        experiments: list[Experiment],
+        fixed: tuple[dict[str, Any], dict[str, Any]],
+        options: dict[str, Any],
     ) -> None:
+        self.fixed = fixed
         self.model, self.unknowns, self.experiments, self.options = model, unknowns, experiments, options
         self.lower = np.array([number.coordinate(number.lower) for number in unknowns.numbers])
         self.upper = np.array([number.coordinate(number.upper) for number in unknowns.numbers])
@@ -37,7 +54,8 @@ class _Problem:
 
     def split(self, point: Array) -> tuple[dict[str, Any], dict[str, Any]]:
         values, states = self.unknowns.values(point), self.unknowns.states
-        return {n: v for n, v in values.items() if n not in states}, {n: values[n] for n in states}
+        parameters = {name: value for name, value in values.items() if name not in states}
+        return self.fixed[0] | parameters, self.fixed[1] | {name: values[name] for name in states}
 
     def compare(self, point: Array, experiments: Sequence[Experiment]) -> list[Comparison]:
         parameters, initial = self.split(point)
@@ -77,9 +95,20 @@ class _Problem:
 class Fit:
     """The outcome of `fit`. Print it for a table.
 
-    `values` and `standard_errors` are by name, in declared units, and `correlation` is in their order.
-    `parameters` and `initial` hold the values as `simulate` takes them. The data do not determine those in
-    `unidentified`, and `notes` say why.
+    Attributes
+    ----------
+    values, standard_errors : dict
+        For each unknown, in its declared unit. A table has an array of standard errors.
+    correlation : numpy.ndarray
+        Of the fitted numbers, in the order of `values`.
+    parameters, initial : dict
+        The fitted values, with those that `fit` was told to hold, as `simulate` takes them.
+    comparisons : list of Comparison
+        One for each measured variable of each experiment.
+    unidentified : list of str
+        The unknowns that the data do not determine.
+    notes : list of str
+        Why not, and any other doubt about the fit.
     """
 
     def __init__(self, problem: _Problem, point: Array, notes: list[str]) -> None:
@@ -127,14 +156,14 @@ class Fit:
             value = number.value(place)
             if number.label in self.unidentified:
                 continue
-            if min(place - problem.lower[index], problem.upper[index] - place) < 1e-4:
+            if min(place - problem.lower[index], problem.upper[index] - place) < _AT_BOUND:
                 bound = min(number.lower, number.upper, key=lambda end: abs(end - value))
                 self.notes.append(
                     f"{number.label} ended at its bound of {round(bound, 50):g}, "
                     "so the bound sets it and not the data."
                 )
             # Zero is a value like any other for what may have either sign.
-            elif error > 0.5 * max(abs(value), number.scale if number.lower < 0 else 0):
+            elif error > _UNCERTAIN * max(abs(value), number.scale if number.lower < 0 else 0):
                 self.notes.append(
                     f"The data cannot identify {number.label}: "
                     f"{value:.3g} has a standard error of {error:.2g}."
@@ -144,11 +173,44 @@ class Fit:
             self.unidentified.append(number.label)
 
     def compare(self, experiment: Experiment) -> list[Comparison]:
-        """Simulate another experiment with the fitted values: one comparison for each measured variable."""
+        """Simulate another experiment with the fitted values.
+
+        Parameters
+        ----------
+        experiment : Experiment
+            Such as one that was left out of the fit.
+
+        Returns
+        -------
+        list of Comparison
+            One for each measured variable.
+
+        Raises
+        ------
+        InputError
+            If the experiment names something that the model lacks.
+        SimulationError
+            If the run fails, or stops before the experiment ends.
+        """
         return self._problem.compare(self._point, _experiments(experiment))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure of measurement, model and error, saved to `path` if one is given."""
+        """Plot each measurement, the model and their difference.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .svg or .pdf file to save it to.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         return plot_comparisons(self.comparisons, [each.name for each in self.comparisons], path)
 
     def __repr__(self) -> str:
@@ -173,15 +235,52 @@ def fit(
     *,
     start: Mapping[str, Any] | None = None,
     noise: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    initial: Mapping[str, Any] | None = None,
     method: str = "native",
     rtol: float = 1e-8,
+    progress: bool = True,
 ) -> Fit:
     """Find the values at which the model follows the experiments best, by least squares.
 
-    `unknowns` names parameters, tables and variables whose start value is sought, or maps them to bounds
-    `(lowest, highest)`. The search begins at the model's values, or those in `start`. `noise` weighs the
-    measured variables against each other; without it, each counts by its own spread. Each of the result's
-    `notes` is also given as a warning.
+    Parameters
+    ----------
+    model : Model or System
+        What is fitted. It is left as it is.
+    unknowns : list of str, or mapping
+        Parameters, tables, and variables whose start value is sought. A mapping gives each its bounds,
+        `(lowest, highest)` in its declared unit or with units, and None for an open end.
+    experiments : Experiment or list of Experiment
+        The measurements.
+    start : mapping, optional
+        First guesses, in place of the model's values. The search is local.
+    noise : mapping, optional
+        A standard deviation for each measured variable, in its unit, to weigh them against each other.
+        Without it, each counts by its own spread.
+    parameters, initial : mapping, optional
+        Values held in every experiment, as for `Model.simulate`. An experiment's own take precedence.
+    method : str
+        The integrator, as for `Model.simulate`.
+    rtol : float
+        Its relative tolerance, which is tight since the search differentiates the runs.
+    progress : bool
+        Whether a long search counts its steps on a terminal.
+
+    Returns
+    -------
+    Fit
+        Each of its `notes` is also given as a warning.
+
+    Raises
+    ------
+    InputError
+        If a name or value is wrong, there are too few measurements, the model cannot run from the first guess,
+        or it moves against the measurement.
+
+    Examples
+    --------
+    >>> cooling = Experiment(time, {"body.temperature": readings})
+    >>> fit(rig, {"film.h": (1, 500)}, cooling).values["film.h"]
     """
     if isinstance(model, System):
         model = model.compile()
@@ -189,16 +288,18 @@ def fit(
         raise InputError(f"fit takes a System or a compiled model first, not a {type(model).__name__}.")
     listed = _experiments(experiments)
     options: dict[str, Any] = {"method": method, "rtol": rtol}
-    first = listed[0]
+    fixed = named(parameters, "parameters"), named(initial, "initial")
+    model.check(parameters=fixed[0], initial=fixed[1])
 
     def first_value(name: str) -> float:
         run = model.simulate(
-            1e-9, t_eval=[0], parameters=first.parameters, initial=first.initial, record=[name], **options
-        )
+            1e-9, t_eval=[0], parameters=fixed[0] | listed[0].parameters, initial=fixed[1] | listed[0].initial,
+            record=[name], **options,
+        )  # fmt: skip
         return float(run[name][0])
 
-    problem = _Problem(model, Unknowns(model, unknowns, start, first_value), listed, options)
-    _check_counts(problem)
+    problem = _Problem(model, Unknowns(model, unknowns, start, first_value), listed, fixed, options)
+    _check_effects(problem)
     point = np.zeros(problem.lower.size)
     try:
         before = problem.compare(point, listed)
@@ -208,17 +309,23 @@ def fit(
             "or give a better guess with start=."
         ) from None
     problem.scales = _scales(before, noise)
-    # scipy sizes its first step by the start's distance from 0, so the start is put at 1.
-    found = least_squares(
-        lambda shifted: problem.residual(shifted - 1),
-        point + 1,
-        lambda shifted: problem.jacobian(shifted - 1),
-        bounds=(problem.lower + 1, problem.upper + 1),
-        ftol=1e-9,
-        xtol=1e-9,
-        gtol=1e-12,
-        max_nfev=_MOST_STEPS,
-    )
+    with progress_bar(_MOST_STEPS, progress, unit="step") as bar:
+
+        def residual(shifted: Array) -> Array:
+            bar.update()
+            return problem.residual(shifted - 1)
+
+        # scipy sizes its first step by the start's distance from 0, so the start is put at 1.
+        found = least_squares(
+            residual,
+            point + 1,
+            lambda shifted: problem.jacobian(shifted - 1),
+            bounds=(problem.lower + 1, problem.upper + 1),
+            ftol=1e-9,
+            xtol=1e-9,
+            gtol=1e-12,
+            max_nfev=_MOST_STEPS,
+        )
     notes = (
         []
         if found.status
@@ -240,7 +347,14 @@ def _experiments(given: Any) -> list[Experiment]:
     return listed
 
 
-def _check_counts(problem: _Problem) -> None:
+def _check_effects(problem: _Problem) -> None:
+    view = View(problem.model)
+    for values, kind in zip(problem.fixed, (Parameter, Variable), strict=True):
+        for name in values:
+            if problem.unknowns.members.issuperset(view.members(name, kind).values()):
+                raise InputError(f"{name} is both fitted and held. Give a first guess with start=.")
+            if all(name in each.parameters or name in each.initial for each in problem.experiments):
+                raise InputError(f"{name} is held, but every experiment sets it. Give it in one place.")
     for name in problem.unknowns.places:
         if all(name in each.parameters or name in each.initial for each in problem.experiments):
             raise InputError(
@@ -279,15 +393,17 @@ def _scales(comparisons: list[Comparison], noise: Mapping[str, Any] | None) -> d
 def _opposed(each: Comparison) -> bool:
     """Whether the model goes down where the measurement goes up, overall or from row to row."""
     pairs = [(each.simulated, each.measured), (np.diff(each.simulated), np.diff(each.measured))]
-    return any(a.size > 2 and np.ptp(a) and np.ptp(b) and np.corrcoef(a, b)[0, 1] < -0.7 for a, b in pairs)
+    return any(
+        a.size > 2 and np.ptp(a) and np.ptp(b) and np.corrcoef(a, b)[0, 1] < _OPPOSED for a, b in pairs
+    )
 
 
 def _judge(before: list[Comparison], after: list[Comparison], notes: list[str]) -> None:
     for first, last in zip(before, after, strict=True):
         errors, spread = last.simulated - last.measured, float(last.measured.std())
-        if last.rms <= max(0.3 * spread, 1e-4 * np.abs(last.measured).max()):
+        if last.rms <= max(_POOR * spread, _OF_STEADY * np.abs(last.measured).max()):
             continue
-        if _opposed(last) or _opposed(first) and last.rms > 0.7 * spread:
+        if _opposed(last) or _opposed(first) and last.rms > _USELESS * spread:
             raise InputError(
                 f"In '{last.name}', the measured {last.variable} moves the opposite way to the model's, "
                 f"so an input may have the other sign. {_SIGN}."

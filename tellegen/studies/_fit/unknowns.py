@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tellegen.errors import InputError, suggestion
-from tellegen.model import Parameter, Quantity, Table, Variable, conversion, split
-from tellegen.solver.integrate.overrides import expand
+from tellegen.errors import InputError, UnknownNameError, suggestion
+from tellegen.model import Member, Parameter, Quantity, Table, Variable, View, conversion, split
 from tellegen.studies._fit.cell_log import Array
 
 if TYPE_CHECKING:
@@ -61,18 +60,20 @@ class Unknowns:
         self.places: dict[str, slice] = {}
         self.states: set[str] = set()
         self._tables: dict[str, Table] = {}
-        current, claimed = model.parameters, set[str]()
+        self.members: set[Member] = set()
+        view, current = View(model), model.parameters
         for name in names:
-            matches, declared = _declared(model, name, [*current, *model.variables])
-            if not claimed.isdisjoint(matches):
+            matches, declared = _declared(view, name, [*current, *model.variables])
+            if not self.members.isdisjoint(matches):
                 raise InputError(f"{name} is named twice among the unknowns. Name it once.")
-            claimed.update(matches)
+            self.members.update(matches)
             if isinstance(declared, Variable):
                 self.states.add(name)
             if name in (start or {}):
                 guess = start[name]
             else:
-                guess = first_value(matches[0]) if name in self.states else current.get(matches[0])
+                path = matches[0].path
+                guess = first_value(path) if name in self.states else current.get(path)
             try:
                 self._add(name, declared, guess, wanted[name] if isinstance(wanted, Mapping) else None)
             except InputError as error:
@@ -124,10 +125,13 @@ class Unknowns:
         }
 
 
-def _declared(model: Model, name: Any, offered: list[str]) -> tuple[list[str], Quantity]:
-    flat = model._compiled.structure.flat
-    matches = expand(name, flat.names, "parameter or variable", offered)
-    declared: list[Any] = [flat.declarations[flat.names[match]] for match in matches]
+def _declared(view: View, name: Any, offered: list[str]) -> tuple[list[Member], Quantity]:
+    found, known = view.members(str(name), Quantity), set(offered)
+    # A `*` passes over the parameters that the equations do not read.
+    matches = [member for path, member in found.items() if path == name or path in known]
+    if not matches:
+        raise UnknownNameError(f"There is no parameter or variable {name!r}. {suggestion(name, offered)}")
+    declared = [member.declaration for member in matches]
     if len({(isinstance(each, Variable), each.unit) for each in declared}) > 1:
         raise InputError(f"{name} matches values of different kinds, which cannot share one number.")
     return matches, declared[0]
