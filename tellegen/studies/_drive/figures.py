@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from tellegen.cycles import Cycle
 from tellegen.errors import listing
 from tellegen.model import Table
 from tellegen.solver import Result
+from tellegen.studies._drive.layout import Layout
 
 SUMMARISED = (
     "distance", "shortfall", "soc", "battery_power", "battery_drain", "battery_temperature",
@@ -38,22 +39,29 @@ LABELS = {
 SPEED_BAND_KMH = 2.0
 NOTICEABLE_FORCE = 1.0
 _HYDROGEN_HEATING_VALUE = 119.96e6
+# The fuel of a vehicle with no engine to ask: its density in kg/m^3, and its heating value in J/kg.
+PETROL = 745.0, 43e6
+# Stored energy per fuel energy, unless the user gives it: typical of an engine's and a fuel cell's best range.
+_ENGINE_RECHARGE, _FUEL_CELL_RECHARGE = 0.35, 0.55
+# A vehicle that moves less than a millimetre has only crept by the solver's error.
+_STANDING_KM = 1e-6
+# A speed that is imposed differs from the cycle's by rounding alone.
+_ROUNDING_KMH = 1e-9
+# A torque within rounding of its limit is at it, and a limit below this share of the envelope is the supply's.
+_TORQUE_ROUNDING, _STARVED = 1e-6, 0.999
+# An error builds up over so many seconds before it passes the tolerance.
+_BUILD_UP = 3
 _MOST_SPANS = 5
 
 
 def figures_of(
-    result: Result,
-    cycle: Cycle,
-    variables: Collection[str],
-    states: Collection[str],
-    values: Mapping[str, Any],
-    efficiency: float | None,
+    result: Result, cycle: Cycle, layout: Layout, values: Mapping[str, Any], efficiency: float | None
 ) -> dict[str, float]:
     """Figures that do not apply are left out, as are those per distance if the vehicle did not move."""
-    kept = {name: result.summary(name) for name in SUMMARISED if name in variables}
+    kept = {name: result.summary(layout.signals[name]) for name in SUMMARISED if name in layout.signals}
     kilometres = (kept["distance"].end - kept["distance"].start) / 1e3
     figures = {"distance_km": kilometres}
-    figures["speed_error_max_kmh"] = 3.6 * np.abs(_speed_error(result, cycle)).max()
+    figures["speed_error_max_kmh"] = 3.6 * np.abs(_speed_error(result, cycle, layout)).max()
     if "shortfall" in kept:
         figures["shortfall_max_n"] = kept["shortfall"].maximum
     if "soc" in kept:
@@ -61,13 +69,9 @@ def figures_of(
     if "battery_temperature" in kept:
         figures["battery_temperature_max_c"] = kept["battery_temperature"].maximum - 273.15
     figures["energy_residual"] = result.energy_residual
-    if kilometres > 1e-6:
-        figures |= _per_distance(result, kept, kilometres, values, efficiency)
-        # A law with several kinds of damage does not grow in a line, so one drive does not tell its life.
-        # Nor does a health that is read from the resistance, which moves with charge and temperature.
-        linear = not any(state.endswith("_damage") for state in states)
-        linear = linear and not any(name.endswith(".end_resistance") for name in values)
-        for part in ("battery", "fuel_cell") if linear else ("fuel_cell",):
+    if kilometres > _STANDING_KM:
+        figures |= _per_distance(result, kept, kilometres, layout, values, efficiency)
+        for part in ("battery", "fuel_cell") if layout.damage_is_linear else ("fuel_cell",):
             if (damage := kept.get(f"{part}_damage")) and damage.end > damage.start:
                 figures[f"{part}_life_km"] = kilometres / (damage.end - damage.start)
     return {key: float(figures[key]) for key in LABELS if key in figures}
@@ -77,6 +81,7 @@ def _per_distance(
     result: Result,
     kept: Mapping[str, Any],
     kilometres: float,
+    layout: Layout,
     values: Mapping[str, Any],
     efficiency: float | None,
 ) -> dict[str, float]:
@@ -84,45 +89,54 @@ def _per_distance(
     store = kept.get("battery_drain") or kept.get("battery_power")
     if terminals := kept.get("battery_output") or kept.get("battery_power"):
         figures["battery_kwh_per_100km"] = scale * terminals.integral / 3.6e6
-    if "fuel_rate" in kept:
-        # Without an Engine to ask, the fuel is petrol.
-        engine = next((name.rpartition(".")[0] for name in values if name.endswith(".fuel_density")), "")
-        litre = values.get(f"{engine}.fuel_density", 745) / 1e3
+    if "fuel_rate" in kept and len(fuels := _fuels(layout, values)) == 1:
+        density, heating_value = fuels.pop()
+        litre = density / 1e3
         figures["fuel_l_per_100km"] = scale * kept["fuel_rate"].integral / litre
         if store:
-            owed = store.integral / (efficiency or 0.35) / values.get(f"{engine}.heating_value", 43e6)
+            owed = store.integral / (efficiency or _ENGINE_RECHARGE) / heating_value
             figures["fuel_corrected_l_per_100km"] = figures["fuel_l_per_100km"] + scale * owed / litre
     if "hydrogen_rate" in kept:
         figures["hydrogen_kg_per_100km"] = scale * kept["hydrogen_rate"].integral
         if store:
-            owed = store.integral / (efficiency or 0.55) / _HYDROGEN_HEATING_VALUE
+            owed = store.integral / (efficiency or _FUEL_CELL_RECHARGE) / _HYDROGEN_HEATING_VALUE
             figures["hydrogen_corrected_kg_per_100km"] = figures["hydrogen_kg_per_100km"] + scale * owed
     electric = not {"fuel_rate", "hydrogen_rate"} & kept.keys()
     warmth = kept["battery_temperature"].mean if "battery_temperature" in kept else None
-    if electric and store and store.integral > 0 and (usable := _usable_energy(result, values, warmth)):
+    if (
+        electric
+        and store
+        and store.integral > 0
+        and (usable := _usable_energy(result, layout, values, warmth))
+    ):
         figures["range_km"] = kilometres * usable / store.integral
     return figures
 
 
-def _circuits(values: Mapping[str, Any]) -> list[str]:
-    """The prefixes of the equivalent circuits that make up the part `battery`, or else of the only one."""
-    found = [name.removesuffix("ocv") for name in values if name.endswith(".ocv")]
-    found = [prefix for prefix in found if f"{prefix}capacity_fade" in values]
-    return [prefix for prefix in found if prefix.startswith("battery.")] or found * (len(found) == 1)
+def _fuels(layout: Layout, values: Mapping[str, Any]) -> set[tuple[float, float]]:
+    """The density and heating value of each fuel in `fuel_rate`."""
+    return {
+        (values[f"{engine}.fuel_density"], values.get(f"{engine}.heating_value", PETROL[1]))
+        for engine in layout.engines
+        if f"{engine}.fuel_density" in values
+    } or {PETROL}
 
 
-def changing_fades(values: Mapping[str, Any]) -> list[str]:
+def changing_fades(layout: Layout, values: Mapping[str, Any]) -> list[str]:
     """The losses of capacity that only a run can tell, as when ageing is fed back."""
-    names = (f"{prefix}capacity_fade" for prefix in _circuits(values))
+    names = (f"{circuit}.capacity_fade" for circuit in layout.circuits)
     return [name for name in names if not isinstance(values[name], float)]
 
 
-def _usable_energy(result: Result, values: Mapping[str, Any], temperature: float | None) -> float | None:
-    """The energy between the manager's limits of charge, if the battery's voltage curve is known."""
-    manager = next((name.removesuffix("soc_band") for name in values if name.endswith(".soc_band")), "")
-    socs = np.linspace(values.get(f"{manager}min_soc", 0), values.get(f"{manager}max_soc", 1), 401)
-    fades, energy = {name: result.summary(name).start for name in changing_fades(values)}, 0.0
-    for prefix in _circuits(values):
+def _usable_energy(
+    result: Result, layout: Layout, values: Mapping[str, Any], temperature: float | None
+) -> float | None:
+    """The energy within the managers' limits of state of charge, if the battery's voltage curve is known."""
+    lowest = max((values.get(f"{manager}.min_soc", 0) for manager in layout.managers), default=0)
+    highest = min((values.get(f"{manager}.max_soc", 1) for manager in layout.managers), default=1)
+    socs = np.linspace(lowest, highest, 401)
+    fades, energy = {name: result.summary(name).start for name in changing_fades(layout, values)}, 0.0
+    for prefix in (f"{circuit}." for circuit in layout.circuits):
         ocv, fade = values[f"{prefix}ocv"], f"{prefix}capacity_fade"
         if isinstance(ocv, Table):
             over = ocv.over or ("soc", "temperature")[: len(ocv.axes)]
@@ -137,15 +151,25 @@ def _usable_energy(result: Result, values: Mapping[str, Any], temperature: float
     return float(energy)
 
 
-def _speed_error(result: Result, cycle: Cycle) -> Any:
-    return np.interp(result.t, cycle.time, cycle.speed) - result["speed"]
+def _speed_error(result: Result, cycle: Cycle, layout: Layout) -> Any:
+    return np.interp(result.t, cycle.time, cycle.speed) - result[layout.signals["speed"]]
 
 
-def notes_of(result: Result, cycle: Cycle, figures: Mapping[str, float]) -> list[str]:
+def missing_figures(layout: Layout, values: Mapping[str, Any]) -> list[str]:
+    """Why figures are left out that the reader would look for."""
+    if "fuel_rate" in layout.signals and len(_fuels(layout, values)) > 1:
+        return [f"There is no figure for fuel, since {listing(layout.engines)} burn different fuels."]
+    electric = not {"fuel_rate", "hydrogen_rate"} & layout.signals.keys()
+    return (
+        [f"There is no figure for range. {layout.battery_doubt}"] if electric and layout.battery_doubt else []
+    )
+
+
+def notes_of(result: Result, cycle: Cycle, layout: Layout, figures: Mapping[str, float]) -> list[str]:
     notes = [f"The run stopped at {result.t[-1]:g} s: {result.stop_reason}."] if result.stop_reason else []
     error, force = figures["speed_error_max_kmh"], figures.get("shortfall_max_n", 0)
     # A speed that is imposed has no error, so there the missing force tells.
-    imposed = error < 1e-9 and force > NOTICEABLE_FORCE
+    imposed = error < _ROUNDING_KMH and force > NOTICEABLE_FORCE
     if error <= SPEED_BAND_KMH and not imposed:
         return notes
     if imposed:
@@ -155,50 +179,55 @@ def notes_of(result: Result, cycle: Cycle, figures: Mapping[str, float]) -> list
         )
     else:
         notes.append(f"The vehicle leaves the cycle by up to {error:.1f} km/h.")
-    if "shortfall" not in result and "shortfall_max_n" in figures:
+    shortfall = layout.signals.get("shortfall", "")
+    if shortfall not in result and "shortfall_max_n" in figures:
         return [*notes, "Drive it without record=... to see where and why."]
-    excess = result["shortfall"] / NOTICEABLE_FORCE if imposed else 3.6 * np.abs(_speed_error(result, cycle))
+    excess = (
+        result[shortfall] / NOTICEABLE_FORCE if imposed else 3.6 * np.abs(_speed_error(result, cycle, layout))
+    )
     edges = np.flatnonzero(np.diff(excess > (1 if imposed else SPEED_BAND_KMH), prepend=False, append=False))
     spans = sorted(
         zip(edges[::2], edges[1::2], strict=True), key=lambda span: -excess[span[0] : span[1]].max()
     )
-    limits = _limits(result)
+    limits = _limits(result, layout)
     for first, end in sorted(spans[:_MOST_SPANS]):
-        # An error builds up over the seconds before it passes the tolerance.
-        during = slice(first if imposed else np.searchsorted(result.t, result.t[first] - 3), end)
+        during = slice(first if imposed else np.searchsorted(result.t, result.t[first] - _BUILD_UP), end)
         reasons = [reason for reason, active in limits.items() if active[during].any()]
         amount = f"{excess[first:end].max():.1f} {'N' if imposed else 'km/h'}"
-        reason = listing(reasons) or "no part is at a limit, so check the driver"
+        reason = listing(reasons) or "no component is at a limit, so check the driver"
         notes.append(f"From {result.t[first]:.1f} to {result.t[end - 1]:.1f} s, by up to {amount}: {reason}.")
     if len(spans) > _MOST_SPANS:
         notes.append(f"There are {len(spans) - _MOST_SPANS} lesser places.")
     return notes
 
 
-def _limits(result: Result) -> dict[str, Any]:
+def _limits(result: Result, layout: Layout) -> dict[str, Any]:
     """For each reason, the output points at which it holds while the wheels get less than is asked."""
     limits = {}
-    for part in sorted({name.rpartition(".")[0] for name in result.names}):
+    for part in sorted(layout.components):
 
         def has(*names: str, part: str = part) -> bool:
             return all(f"{part}.{name}" in result for name in names)
 
         if has("torque", "highest"):
-            full = result[f"{part}.torque"] >= result[f"{part}.highest"] - 1e-6
+            full = result[f"{part}.torque"] >= result[f"{part}.highest"] - _TORQUE_ROUNDING
             if has("envelope"):
-                starved = result[f"{part}.highest"] < 0.999 * result[f"{part}.envelope"]
+                starved = result[f"{part}.highest"] < _STARVED * result[f"{part}.envelope"]
                 limits[f"'{part}' has all the power that its supply allows"] = full & starved
                 limits[f"'{part}' is at its limit of torque, power or speed"] = full & ~starved
             else:
                 limits[f"'{part}' is at full load"] = full
         if has("shift_loss"):
             limits[f"'{part}' is shifting"] = result[f"{part}.shift_loss"] > 1
-    if "manager.min_soc" in result and "soc" in result:
-        limits["the battery is nearly empty"] = (
-            result["soc"] < result["manager.min_soc"] + result["manager.soc_band"]
-        )
-    if "manager.max_temperature" in result and "battery_temperature" in result:
-        warm = result["manager.max_temperature"] - result["manager.temperature_band"]
-        limits["the battery is hot"] = result["battery_temperature"] > warm
-    short = result["shortfall"] > NOTICEABLE_FORCE if "shortfall" in result else True
+    for reason, signal, limit, band, side in (
+        ("the battery is nearly empty", "soc", "min_soc", "soc_band", -1),
+        ("the battery is hot", "battery_temperature", "max_temperature", "temperature_band", 1),
+    ):
+        for manager in layout.managers:
+            names = layout.signals.get(signal, ""), f"{manager}.{limit}", f"{manager}.{band}"
+            if all(name in result for name in names):
+                value, end, width = (result[name] for name in names)
+                limits[reason] = limits.get(reason, False) | (side * (end - value) < width)
+    shortfall = layout.signals.get("shortfall", "")
+    short = result[shortfall] > NOTICEABLE_FORCE if shortfall in result else True
     return {reason: active & short for reason, active in limits.items()}

@@ -13,18 +13,19 @@ from tellegen.cycles import Cycle
 from tellegen.errors import InputError
 from tellegen.model import Table
 from tellegen.solver import Result
+from tellegen.studies._drive.layout import Layout
 
 _RPM = 30 / np.pi
-# Each panel's label, and its curves as (variable, label, factor, offset).
+# Each panel's label, and its curves as (signal or kind of trace, label, factor, offset).
 _PANELS: dict[str, list[tuple[str, str, float, float]]] = {
     "Speed (km/h)": [("speed", "vehicle", 3.6, 0)],
     "Power (kW)": [
-        ("engine.power", "engine", 1e-3, 0),
-        ("fuel_cell.power", "fuel cell", 1e-3, 0),
+        ("engine", "engine", 1e-3, 0),
+        ("fuel cell", "fuel cell", 1e-3, 0),
         ("battery_power", "battery", 1e-3, 0),
     ],
-    "Gear": [("gearbox.gear", "gear", 1, 0)],
-    "State of charge": [("soc", "battery", 1, 0), ("battery.supercapacitor_soc", "supercapacitor", 1, 0)],
+    "Gear": [("gear", "gear", 1, 0)],
+    "State of charge": [("soc", "battery", 1, 0), ("supercapacitor", "supercapacitor", 1, 0)],
     "Battery (°C)": [("battery_temperature", "battery", 1, -273.15)],
     "Health (%)": [("battery_damage", "battery", -100, 100), ("fuel_cell_damage", "fuel cell", -100, 100)],
 }
@@ -35,9 +36,23 @@ def _need_traces(result: Result, *names: str) -> None:
         raise InputError("This drive did not record what the plot shows. Drive it again without record=...")
 
 
-def traces(result: Result, cycle: Cycle, path: Any) -> Any:
-    _need_traces(result, "speed")
-    panels = {label: [curve for curve in curves if curve[0] in result] for label, curves in _PANELS.items()}
+def _curves(layout: Layout, key: str, legend: str) -> list[tuple[str, str]]:
+    """Variables with their legends. Several of one kind go by their components' names."""
+    names = [layout.signals[key]] if key in layout.signals else layout.traces.get(key, [])
+    return [(name, legend if len(names) == 1 else as_label(name.rpartition(".")[0])) for name in names]
+
+
+def traces(result: Result, cycle: Cycle, layout: Layout, path: Any) -> Any:
+    _need_traces(result, layout.signals["speed"])
+    panels = {
+        label: [
+            (name, own_legend, factor, offset)
+            for key, legend, factor, offset in curves
+            for name, own_legend in _curves(layout, key, legend)
+            if name in result
+        ]
+        for label, curves in _PANELS.items()
+    }
     panels = {label: curves for label, curves in panels.items() if curves}
     figure = new_figure(10, 0.6 + 1.7 * len(panels), on_screen=path is None)
     rows = figure.subplots(len(panels), 1, sharex=True, squeeze=False)[:, 0]
@@ -86,11 +101,8 @@ def _machine_map(own: Mapping[str, Any], speed: Any, torque: Any) -> tuple[Any, 
     return np.where(power > 0, power / np.maximum(drawn, 1e-9), drawn / np.minimum(power, -1e-9)), limit
 
 
-def maps(result: Result, values: Mapping[str, Any], path: Any) -> Any:
-    parts = [
-        name.rpartition(".")[0] for name in values if name.endswith((".fuel_density", ".voltage_derating"))
-    ]
-    if not parts:
+def maps(result: Result, layout: Layout, values: Mapping[str, Any], path: Any) -> Any:
+    if not (parts := layout.mapped):
         raise InputError("This vehicle has no Engine, Motor or Generator whose map could be drawn.")
     _need_traces(result, *(f"{part}.{name}" for part in parts for name in ("speed", "torque")))
     figure = new_figure(5.5 * len(parts), 4.5, on_screen=path is None)
@@ -125,7 +137,7 @@ def maps(result: Result, values: Mapping[str, Any], path: Any) -> Any:
 
 
 def energy_flow(result: Result, path: Any) -> Any:
-    """Heat is counted where it arises, so the parts that only hold or carry it away are left out."""
+    """Heat is counted where it arises, so the components that only hold or carry it away are left out."""
     books = result.energy() / 3.6e6
     thermal = [part for part in books.index if _is_thermal(result, part)]
     books = books.drop(index=thermal)

@@ -5,42 +5,114 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from tellegen import cycles, systems
 from tellegen.errors import InputError, listing
-from tellegen.model import Parameter, System
+from tellegen.model import Component, Parameter, System, Variable, View
 from tellegen.solver import Model, Result, name_list
 from tellegen.studies._core.points import named, number
+from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._core.study import FilePath
 from tellegen.studies._drive import plots as _drive_plots
-from tellegen.studies._drive.figures import LABELS, SUMMARISED, changing_fades, figures_of, notes_of
+from tellegen.studies._drive.figures import (
+    LABELS,
+    SUMMARISED,
+    changing_fades,
+    figures_of,
+    missing_figures,
+    notes_of,
+)
+from tellegen.studies._drive.layout import Layout, layout_of
+from tellegen.studies._drive.vehicle import SIGNALS, Vehicle, offers
 
 _MOST_POINTS = 40_000
 _EFFICIENCY = Parameter("1", above=0, at_most=1)
+# The equivalence factors that are searched, far beyond any real one, and the ratio at which bisection ends.
+_LOWEST_FACTOR, _HIGHEST_FACTOR, _CLOSEST_RATIO = 0.1, 20.0, 1 + 1e-7
 
 
 @dataclass(frozen=True, repr=False)
 class Drive:
-    """A finished drive: its `figures`, `notes` on where and why it left the cycle, and the whole `result`."""
+    """The outcome of `drive`. Print it for a table.
+
+    Attributes
+    ----------
+    figures : dict of str to float
+        Consumption, range, battery life and the like. Each key ends in its unit, as "distance_km" does.
+        Those that do not apply are left out.
+    notes : list of str
+        Where and why the vehicle left the cycle, and why a figure is missing.
+    result : Result
+        The whole run.
+    cycle : Cycle
+        What was driven.
+    """
 
     figures: dict[str, float]
     notes: list[str]
     result: Result
     cycle: cycles.Cycle
     _values: Mapping[str, Any] = field(default_factory=dict)
+    _layout: Layout = field(default_factory=lambda: Layout({name: name for name in SIGNALS}))
 
     def plot(self, path: FilePath | None = None) -> Any:
-        """Speed, power split, charge, temperature and health over time, saved to `path` if one is given."""
-        return _drive_plots.traces(self.result, self.cycle, path)
+        """Plot speed, power split, gear, state of charge, temperature and state of health over time.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .svg or .pdf file to save it to.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        return _drive_plots.traces(self.result, self.cycle, self._layout, path)
 
     def plot_maps(self, path: FilePath | None = None) -> Any:
-        """The operating points of each engine and machine, on its map of efficiency."""
-        return _drive_plots.maps(self.result, self._values, path)
+        """Plot the operating points of each engine and electric machine on its efficiency map.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .svg or .pdf file to save it to.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If there is none, `record=` left out their speed and torque, or the file cannot be written.
+        """
+        return _drive_plots.maps(self.result, self._layout, self._values, path)
 
     def plot_energy(self, path: FilePath | None = None) -> Any:
-        """Where the energy came from and where it went."""
+        """Plot where the energy came from and where it went, in kWh.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A .png, .svg or .pdf file to save it to.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         return _drive_plots.energy_flow(self.result, path)
 
     def __repr__(self) -> str:
@@ -57,29 +129,51 @@ def vehicle_model(vehicle: Any) -> Model:
         raise InputError(
             f"A vehicle is a System, a compiled Model or the name of a shipped one, not {vehicle!r}."
         )
-    model = vehicle.compile() if isinstance(vehicle, System) else vehicle
-    names = model._compiled.structure.flat.names
-    if "cycle.speed" not in names or "cycle.grade" not in names:
-        raise InputError("To drive a cycle, the system needs a part named 'cycle': add('cycle', Route()).")
-    if missing := [name for name in ("speed", "distance") if name not in names]:
-        raise InputError(f"The vehicle must expose {listing(missing)}, as in expose('speed', body.speed).")
-    return model
+    return vehicle.compile() if isinstance(vehicle, System) else vehicle
 
 
-def _start_speed_is_open(model: Model) -> bool:
-    """Whether the speed is neither imposed by a `track` nor given a start by the system."""
-    slots = model._compiled.structure.flat.names
-    instance, name = model._compiled.names.owner(slots["speed"])
-    return "track.force" not in slots and name not in instance.initial
+class _Setup:
+    """What all drives of one model share. Finding it takes longer than a drive does."""
+
+    def __init__(self, model: Model, route: Any, battery: Any) -> None:
+        self.vehicle = vehicle = Vehicle(model, route)
+        if missing := [name for name in ("speed", "distance") if name not in vehicle.signals]:
+            raise InputError(
+                f"The vehicle must expose {listing(missing)}, as in expose('speed', body.speed)."
+            )
+        self.layout, self._values = layout_of(vehicle, model, battery), model.parameters
+        self._speeds = {vehicle.member("speed"), *(body.member("speed") for body in vehicle.bodies())}
+        self._speed_is_open = not vehicle.speed_is_imposed and all(one.value is None for one in self._speeds)
+
+    def values_in_run(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter in its declared unit, with this run's changes."""
+        members = self.vehicle.view.members
+        return self._values | {
+            member.path: member.accept(value)
+            for name, value in changes.items()
+            for member in members(name, Parameter).values()
+        }
+
+    def starts(self, cycle: cycles.Cycle, initial: dict[str, Any]) -> dict[str, Any]:
+        """The vehicle starts at the cycle's speed, unless its speed is imposed or given."""
+        given = (one for name in initial for one in self.vehicle.view.members(name, Variable).values())
+        if cycle.speed[0] > 0 and self._speed_is_open and self._speeds.isdisjoint(given):
+            return initial | {self.layout.signals["speed"]: float(cycle.speed[0])}
+        return initial
 
 
-def _values_in_run(model: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Every parameter in its declared unit, with this run's changes."""
-    values, names = model.parameters, model._compiled.names
-    for slot, value in names.given(changes, Parameter, "parameters"):
-        instance, name = names.owner(slot)
-        values[instance.prefix + name] = instance.part._accept(name, value, instance.label)
-    return values
+_setups: WeakKeyDictionary[Model, dict[Any, _Setup]] = WeakKeyDictionary()
+
+
+def _setup_of(model: Model, route: Any, battery: Any) -> _Setup:
+    view, known = View(model), _setups.setdefault(model, {})
+    key = tuple(
+        None if given is None else view.choose(role, given).path
+        for role, given in (("route", route), ("battery", battery))
+    )
+    if key not in known:
+        known[key] = _Setup(model, route, battery)
+    return known[key]
 
 
 def drive(
@@ -93,50 +187,84 @@ def drive(
     record: Sequence[str] | None = None,
     summaries: Sequence[str] = (),
     recharge_efficiency: float | None = None,
+    route: str | Component | None = None,
+    battery: str | Component | None = None,
     progress: bool = True,
 ) -> Drive:
-    """Drive a cycle, given as a `Cycle`, a name or a file.
+    """Drive a vehicle over a cycle, for its consumption, range and battery life.
 
-    `record=()` keeps no trace but the speed, which is fastest. `recharge_efficiency` is the stored energy
-    per fuel energy, by which fuel is corrected for the change in charge: unless given, 0.35 for an engine
-    and 0.55 for a fuel cell.
+    Parameters
+    ----------
+    vehicle : System, Model or str
+        A system with a `Route`, or a shipped vehicle's name. The figures come from what the component with the
+        role "vehicle" exposes, or else the outermost system: `speed` and `distance`, and where they apply
+        `soc`, `battery_power`, `fuel_rate` and the like. Compile it first to drive it many times.
+    cycle : Cycle, str or path
+        A cycle, a shipped one's name, or a file.
+    method, rtol : str, float
+        The integrator and its relative tolerance, as for `Model.simulate`.
+    parameters, initial : mapping, optional
+        Values for this run, as for `Model.simulate`.
+    record : list of str, optional
+        The variables to keep beside the speed. By default all are kept; `()` is fastest.
+    summaries : list of str
+        Further variables whose integral and extremes `result.summary` is to give.
+    recharge_efficiency : float, optional
+        Stored energy per fuel energy, by which fuel is corrected for the change in state of charge.
+        By default 0.35 for an engine, and 0.55 for a fuel cell.
+    route : str or Component, optional
+        The route that is given the cycle, where there are several.
+    battery : str or Component, optional
+        The battery whose energy gives the range. By default, the one whose `soc` the vehicle exposes.
+    progress : bool
+        Whether a long run shows a bar on a terminal.
+
+    Returns
+    -------
+    Drive
+
+    Raises
+    ------
+    InputError
+        If the system is no vehicle, leaves a choice of route, or a name, value or cycle is wrong.
+    SimulationError
+        If the run fails.
+
+    Examples
+    --------
+    >>> drive("ev", "wltc", parameters={"body.mass": 1900}).figures["range_km"]
     """
-    route = cycle if isinstance(cycle, cycles.Cycle) else cycles.load(cycle)
+    cycle = cycles.load(cycle)
     if recharge_efficiency is not None:
         recharge_efficiency = number(_EFFICIENCY, recharge_efficiency, "recharge_efficiency")
     model = vehicle_model(vehicle)
+    setup = _setup_of(model, route, battery)
     changes, starts = named(parameters, "parameters"), named(initial, "initial")
-    if clash := sorted({"cycle.speed", "cycle.grade"} & changes.keys()):
-        raise InputError(
-            f"The cycle sets {listing(clash)}. Give a Cycle that has the speed and grade you want."
-        )
-    changes |= {"cycle.speed": route.speed_profile(), "cycle.grade": route.grade_profile()}
-    variables = model._compiled.structure.flat.names
-    if route.speed[0] > 0 and _start_speed_is_open(model) and not {"speed", "body.speed"} & starts.keys():
-        starts["speed"] = float(route.speed[0])
+    model.check(parameters=changes, initial=starts)
+    layout, values = setup.layout, setup.values_in_run(changes)
 
     # Quarter seconds fall between the decisions of the strategy and the gearbox, as well as on them.
-    count = int(np.clip(np.ceil(4 * route.duration), 1, _MOST_POINTS))
-    times = np.union1d(np.linspace(0, route.duration, count + 1), route.time)
-    values = _values_in_run(model, changes)
+    count = int(np.clip(np.ceil(4 * cycle.duration), 1, _MOST_POINTS))
+    times = np.union1d(np.linspace(0, cycle.duration, count + 1), cycle.time)
     result = model.simulate(
-        route.duration,
+        cycle.duration,
         t_eval=times,
         method=method,
         rtol=rtol,
-        parameters=changes,
-        initial=starts,
-        record=None if record is None else ["speed", *name_list(record, "record")],
+        parameters=setup.vehicle.on_cycle(cycle, changes),
+        initial=setup.starts(cycle, starts),
+        record=None if record is None else [layout.signals["speed"], *name_list(record, "record")],
         summaries=[
-            *(name for name in SUMMARISED if name in variables),
-            *changing_fades(values),
+            *(layout.signals[name] for name in SUMMARISED if name in layout.signals),
+            *changing_fades(layout, values),
             *name_list(summaries or (), "summaries"),
         ],
         energy=True,
         progress=progress,
     )
-    figures = figures_of(result, route, variables, model.states, values, recharge_efficiency)
-    return Drive(figures, notes_of(result, route, figures), result, route, values)
+    figures = figures_of(result, cycle, layout, values, recharge_efficiency)
+    notes = notes_of(result, cycle, layout, figures) + missing_figures(layout, values)
+    return Drive(figures, notes, result, cycle, values, layout)
 
 
 def charge_sustaining_factor(
@@ -147,36 +275,79 @@ def charge_sustaining_factor(
     method: str = "native",
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
+    rtol: float = 1e-6,
+    route: str | Component | None = None,
+    strategy: str | Component | None = None,
+    progress: bool = True,
 ) -> float:
-    """The `strategy.s1` with which the cycle ends within `tolerance` of the charge it started with."""
+    """Find the equivalence factor `s1` with which an ECMS ends a cycle at the state of charge that it began with.
+
+    Parameters
+    ----------
+    vehicle, cycle
+        As for `drive`.
+    tolerance : float
+        How far the state of charge may end from its start, as a share of the capacity.
+    method, parameters, initial, rtol, route
+        As for `drive`, in every run.
+    strategy : str or Component, optional
+        The strategy whose factor is sought, where several have one.
+    progress : bool
+        Whether a long search counts its runs on a terminal.
+
+    Returns
+    -------
+    float
+        The factor, from 0.1 to 20.
+
+    Raises
+    ------
+    InputError
+        If the vehicle has no such strategy, or no factor sustains the state of charge; or as `drive` does.
+    SimulationError
+        If a run fails.
+
+    Examples
+    --------
+    >>> car = systems.p2_hybrid(strategy="ecms").compile()
+    >>> drive(car, "udds", parameters={"strategy.s1": charge_sustaining_factor(car, "udds")})
+    """
     if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
         raise InputError(f"tolerance is a state of charge between 0 and 1, not {tolerance!r}.")
     model, changes = vehicle_model(vehicle), named(parameters, "parameters")
-    if "strategy.s1" not in model.parameters or "soc" not in model.variables:
+    found = _setup_of(model, route, None).vehicle
+    candidates = found.sources("split", found.find("strategy", "s1"))
+    chosen = found.choose("strategy", candidates, strategy) if candidates or strategy is not None else None
+    if chosen is None or not offers(chosen, "s1") or "soc" not in found.signals:
         raise InputError(
-            "The vehicle has no equivalence factor 'strategy.s1'. Build it with strategy='ecms'."
+            "The vehicle has no strategy with an equivalence factor 's1', or exposes no 'soc'. "
+            "Build it with strategy='ecms'."
         )
-    route = cycle if isinstance(cycle, cycles.Cycle) else cycles.load(cycle)
+    cycle = cycles.load(cycle)
+    options: dict[str, Any] = {"method": method, "rtol": rtol, "initial": initial, "route": route}
 
-    def gain(factor: float) -> float:
-        given = changes | {"strategy.s1": factor}
-        run = drive(model, route, method=method, parameters=given, initial=initial, record=(), progress=False)
-        return run.figures["soc_end"] - run.figures["soc_start"]
+    with progress_bar(0, progress, unit="run") as bar:
 
-    low, high = 0.1, 20.0
-    gains = {factor: gain(factor) for factor in (low, high)}
-    # Bisection, since the gain is flat at both ends and has small steps.
-    while gains[low] < 0 < gains[high] and high > low * (1 + 1e-7):
-        middle = float(np.sqrt(low * high))
-        gains[middle] = gain(middle)
-        if abs(gains[middle]) <= tolerance:
-            return middle
-        low, high = (middle, high) if gains[middle] < 0 else (low, middle)
+        def gain(factor: float) -> float:
+            given = changes | {f"{chosen.prefix}s1": factor}
+            run = drive(model, cycle, parameters=given, record=(), progress=False, **options)
+            bar.update()
+            return run.figures["soc_end"] - run.figures["soc_start"]
+
+        low, high = _LOWEST_FACTOR, _HIGHEST_FACTOR
+        gains = {factor: gain(factor) for factor in (low, high)}
+        # Bisection, since the gain is flat at both ends and has small steps.
+        while gains[low] < 0 < gains[high] and high > low * _CLOSEST_RATIO:
+            middle = float(np.sqrt(low * high))
+            gains[middle] = gain(middle)
+            if abs(gains[middle]) <= tolerance:
+                return middle
+            low, high = (middle, high) if gains[middle] < 0 else (low, middle)
     nearest = min(gains, key=lambda factor: abs(gains[factor]))
     if abs(gains[nearest]) <= tolerance:
         return nearest
     raise InputError(
-        f"No factor from 0.1 to 20 sustains the charge on '{route.name}' within {tolerance:g}: at best, "
-        f"{nearest:.4g} changes it by {gains[nearest]:+.4f}. "
-        "Start from another charge, take a longer cycle, or widen the tolerance."
+        f"No factor from {_LOWEST_FACTOR:g} to {_HIGHEST_FACTOR:g} sustains the state of charge on '{cycle.name}' "
+        f"within {tolerance:g}: at best, {nearest:.4g} changes it by {gains[nearest]:+.4f}. "
+        "Start from another state of charge, take a longer cycle, or widen the tolerance."
     )

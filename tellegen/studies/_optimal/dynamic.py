@@ -21,6 +21,10 @@ _TUBE = 8
 _CHUNK = 16
 # Breaking a constraint costs this many times what it could gain. An infinite cost would spread by interpolation.
 _PENALTY = 100.0
+# The grid stays this share inside the state's range, since to touch a limit of the model ends the replay.
+_CLEARANCE = 1e-4
+# A state that random inputs move by less than this share of its size only shows the solver's error.
+_STILL = 1e-8
 
 
 def _grid(ends: Any) -> Any:
@@ -85,7 +89,7 @@ class Dynamic:
             stack += operands
             if operation == "variable" and slot in rates:
                 moves = max(np.abs(probe[slot] - problem.prior[slot]).max() for probe in problem.probes)
-                if moves > 1e-8 * np.abs(problem.prior[slot]).max():
+                if moves > _STILL * np.abs(problem.prior[slot]).max():
                     acting.add(slot)
                     stack.append(rates[slot])
         return acting
@@ -109,8 +113,7 @@ class Dynamic:
                 f"Dynamic programming needs a range for its state. Give {self.problem.plant.label(self._state)} "
                 "a lowest and a highest value in constraints."
             )
-        # The model's own limits must not be touched.
-        self._range = low + 1e-4 * (high - low), high - 1e-4 * (high - low)
+        self._range = low + _CLEARANCE * (high - low), high - _CLEARANCE * (high - low)
         self._final_range = np.clip(ranges[True], *self._range)
 
     def _tabulate(self) -> None:
@@ -195,6 +198,7 @@ class Dynamic:
             self._tabulate()
             for _ in range(1 if count < _LEVELS[inputs][0] else 2):
                 best, path = self._sweep(tubes)
+                problem.on_solve()
                 width *= 2 * _TUBE / (_STATE_POINTS - 1)
                 tubes = np.clip(np.add.outer(path, [-width / 2, width / 2]), *self._range)
             # An optimum often lies on a corner, such as zero power, that falls between two levels.

@@ -32,12 +32,44 @@ def strategy_gaps(
     restarts: int = 2,
     parameters: Values = None,
     initial: Values = None,
+    method: str = "native",
+    rtol: float = 1e-6,
+    progress: bool = True,
 ) -> Study:
-    """Each strategy's cost beside the least that any course of the `free` inputs gives the same system.
+    """Set each strategy's cost beside the least that any course of the free inputs gives the same system.
 
-    `strategies` maps a label to a system whose strategy drives the free inputs. The optimum must end with the
-    variables in `match`, such as the state of charge, where the strategy left them, so that neither gains by
-    emptying a store. The other options are those of `optimal_control`.
+    Parameters
+    ----------
+    strategies : mapping of str to System or Model
+        For each label, a system whose strategy drives the free inputs.
+    stop : float or str
+        The length of the run, in s or with a unit.
+    match : str or list of str
+        Variables, such as the state of charge, that each optimum must end with where its strategy left them,
+        so that neither gains by emptying the energy storage.
+    free, running_cost, final_cost, constraints, step, solver, restarts
+        As for `optimal_control`.
+    parameters, initial : mapping, optional
+        As for `Model.simulate`, in every system.
+    method, rtol : str, float
+        As for `Model.simulate`, in each strategy's run and in the replay of its optimum.
+    progress : bool
+        Whether a long search counts its solves on a terminal.
+
+    Returns
+    -------
+    Study
+        Its table has `cost`, `optimum` and `gap_percent`, and under `breaks` the constraints that the strategy
+        itself breaks. `figures["best"]` is the label of the nearest strategy.
+
+    Raises
+    ------
+    InputError, ModelError, SimulationError
+        As `optimal_control` does, or if a strategy's run stops early.
+
+    Examples
+    --------
+    >>> strategy_gaps(cars, 589, free={"split": (-2e4, 2e4)}, running_cost="fuel_rate", match="soc").table
     """
     import pandas
 
@@ -55,11 +87,12 @@ def strategy_gaps(
         )
         run = model.simulate(
             stop,
-            method="native",
+            method=method,
+            rtol=rtol,
             parameters=parameters,
             initial=initial,
             summaries=list(running),
-            progress=False,
+            progress=progress,
         )
         if run.stop_reason:
             raise SimulationError(f"{label} stops at {run.t[-1]:g} s on '{run.stop_reason}'.", run.t[-1], run)
@@ -67,6 +100,7 @@ def strategy_gaps(
             model, stop, free=free, running_cost=running, final_cost=final, constraints=constraints,
             final_constraints={name: f"{float(run[name][-1])!r} {run.unit(name)}" for name in matched},
             step=step, solver=solver, restarts=restarts, parameters=parameters, initial=initial,
+            method=method, rtol=rtol, progress=progress,
         )  # fmt: skip
         cost, least = sum(cost_terms(run, running, final)), best.replayed_cost
         broken = [

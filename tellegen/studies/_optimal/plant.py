@@ -9,9 +9,10 @@ import networkx
 import numpy as np
 
 from tellegen.errors import InputError, ModelError, UnknownNameError, suggestion
-from tellegen.model import Input, Profile, Quantity, positive
+from tellegen.model import Input, Profile, Quantity, View, positive
 from tellegen.solver import Model, Term, walk
 from tellegen.studies._optimal.graph import Graph
+from tellegen.studies._sweep.outputs import numeric_members
 
 Samples = dict[int, Any]
 
@@ -20,17 +21,13 @@ def seconds(value: Any, label: str) -> float:
     return positive(value, "s", label)
 
 
-def declaration(model: Model, name: Any, role: str) -> Quantity:
-    compiled = model._compiled
-    if not isinstance(name, str) or name not in compiled.numeric:
-        raise UnknownNameError(f"{role}: there is no {name!r}. {suggestion(name, compiled.numeric)}")
-    declared = compiled.structure.flat.declarations[compiled.numeric[name]]
-    assert declared is not None
-    return declared
-
-
-def has(model: Model, name: str) -> bool:
-    return name in model._compiled.numeric
+def declaration(model: Model, name: Any, argument: str) -> Quantity:
+    """That of the one number that a name stands for."""
+    if not isinstance(name, str) or "*" in name or not (found := numeric_members(model, name)):
+        raise UnknownNameError(
+            f"{argument}: there is no {name!r}. {suggestion(name, numeric_members(model))}"
+        )
+    return found[name].declaration
 
 
 def free_input(model: Model, name: Any) -> Quantity:
@@ -42,9 +39,13 @@ def free_input(model: Model, name: Any) -> Quantity:
 
 def without(model: Model, parameters: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
     """The parameters that set none of `names`, under whichever name."""
-    slots = model._compiled.structure.flat.names
-    taken = {slots[name] for name in names}
-    return {name: value for name, value in parameters.items() if slots.get(name) not in taken}
+    view = View(model)
+    taken = set(map(view.member, names))
+    return {
+        name: value
+        for name, value in parameters.items()
+        if "*" in str(name) or taken.isdisjoint(view.members(str(name)).values())
+    }
 
 
 class Plant:
@@ -62,7 +63,7 @@ class Plant:
         if len(set(self.inputs)) < len(self.inputs):
             raise InputError("free names one input twice, under two names. Give it once.")
         self._rates, self._flags = reduced.rates, reduced.guards
-        # Formulas, and the equations that fix the torn unknowns of loops, each with its part.
+        # Formulas, and the equations that fix the torn unknowns of loops, each with its component.
         self._formulas: dict[int, tuple[Term, str]] = {}
         self._balances: dict[int, tuple[Term, str]] = {}
         self._torn_with: dict[int, list[int]] = {}
@@ -178,7 +179,7 @@ class Plant:
                 if target in rates:
                     raise ModelError(
                         f"'{clause.origin.part}' cannot be made smooth: it resets {self.label(target)} at an event, "
-                        "and the free inputs move that state. Replace the part with a continuous one."
+                        "and the free inputs move that state. Replace the component with a continuous one."
                     )
         return rates, residuals
 
@@ -218,10 +219,12 @@ class Plant:
         times = [profile.times for first, profile in self._reduced.profiles.items() if first in behind]
         return np.unique(np.concatenate([[], *times]))
 
-    def simulate(self, stop: float, inputs: Mapping[str, Profile], **options: Any) -> Any:
+    def simulate(
+        self, stop: float, inputs: Mapping[str, Profile], method: str = "native", **options: Any
+    ) -> Any:
         parameters = {**self._parameters, **inputs}
         return self._model.simulate(
-            stop, method="native", parameters=parameters, initial=self._initial, progress=False, **options
+            stop, method=method, parameters=parameters, initial=self._initial, progress=False, **options
         )
 
     def sample(self, inputs: Mapping[str, Profile], times: Any) -> Samples:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,8 +10,8 @@ import numpy as np
 
 from tellegen.errors import InputError, ModelError, SimulationError, listing
 from tellegen.model import Profile
-from tellegen.solver import Model
-from tellegen.studies._optimal.plant import Plant, Samples, seconds
+from tellegen.solver import Model, Settings
+from tellegen.studies._optimal.plant import Plant, Samples, seconds, without
 from tellegen.studies._optimal.reach import mode_range, useful_range
 from tellegen.studies._optimal.request import Range, mapping, ranges, weights
 
@@ -23,6 +23,12 @@ _INSET = 1e-4
 _BEND = 5e-3
 # New modes are worth another search if they give the inputs this much more of their ranges.
 _MORE_ROOM = 2e-3
+# A control within this share of its range from an end rests on it: Ipopt's barrier keeps it a little off.
+_RESTING = 0.01
+# A run keeps both sides of an event, closer together than this share of the time.
+_SAME_INSTANT = 1e-14
+# A change below this share of a value's size is rounding.
+_ROUNDING = 1e-9
 
 
 class Bound(NamedTuple):
@@ -52,7 +58,11 @@ class Problem:
         step: Any,
         parameters: Any,
         initial: Any,
+        settings: Settings,
     ) -> None:
+        # Those of the replay. The prior runs are native, like the samples that are taken from them.
+        self.settings = settings
+        self.on_solve: Callable[[], object] = lambda: None
         self.stop = seconds(stop, "stop")
         step = self.stop / DEFAULT_INTERVALS if step is None else min(seconds(step, "step"), self.stop)
         if self.stop / step > _MOST_INTERVALS:
@@ -114,7 +124,7 @@ class Problem:
             if parts := self.plant.deciders(self.graph.slots(roots, "data")):
                 raise ModelError(
                     f"{listing(map(repr, parts))} cannot be made smooth: {free.name} acts only through events "
-                    "there. Free an input that comes after it, or replace it with a continuous part."
+                    "there. Free an input that comes after it, or replace it with a continuous component."
                 )
             raise InputError(f"free: {free.name} has no effect on the cost or on any constraint.")
         return roots
@@ -148,6 +158,21 @@ class Problem:
         middles = self.knots[:-1] + self.lengths / 2
         return np.column_stack([inputs[free.name](middles) for free in self.free])
 
+    def inputs_in_run(self, given: Mapping[str, Any]) -> dict[str, Profile]:
+        """The course of the free inputs in a run with these values for them, or else with the system's own."""
+        names = [free.name for free in self.free]
+        # The steps are kept short, since the inputs are taken as straight between them.
+        run = self._model.simulate(
+            self.stop, method="native", max_step=self.step / 4, record=names, initial=self._initial,
+            parameters={**without(self._model, self._parameters, given), **given}, progress=False,
+        )  # fmt: skip
+        if run.stop_reason:
+            raise SimulationError(f"The run stops at {run.t[-1]:g} s on '{run.stop_reason}'.", run.t[-1])
+        times = run.t.copy()
+        jumps = np.flatnonzero(np.diff(times) < _SAME_INSTANT * times[1:])
+        times[jumps] = times[jumps + 1]
+        return self._following(times, np.column_stack([run[name] for name in names]))
+
     def begin(self) -> None:
         """Make the prior run, with the model's own inputs, or failing that with zero or mid-range ones."""
         levels = 0 * self.low, (self.low + self.high) / 2
@@ -155,17 +180,8 @@ class Problem:
         names = [free.name for free in self.free]
         self.own: dict[str, Profile] | None = None
         try:
-            # The steps are kept short, since the inputs are taken as straight between them.
-            own = self._model.simulate(
-                self.stop, method="native", max_step=self.step / 4, record=names,
-                parameters=self._parameters, initial=self._initial, progress=False,
-            )  # fmt: skip
-            times = own.t.copy()
-            jumps = np.flatnonzero(np.diff(times) < 1e-14 * times[1:])
-            times[jumps] = times[jumps + 1]
-            if not own.stop_reason:
-                self.own = self._following(times, np.column_stack([own[name] for name in names]))
-                guesses.insert(0, self.own)
+            self.own = self.inputs_in_run({})
+            guesses.insert(0, self.own)
         except SimulationError as error:
             errors.append(error)
         for guess in guesses:
@@ -192,7 +208,7 @@ class Problem:
         steady = self.knots
         times = self.plant.simulate(self.stop, inputs, record=[self.free[0].name]).t
         # A run keeps both sides of an event, a hair apart.
-        self._set_knots(self._merged(steady, times[1:][np.diff(times) < 1e-14 * times[1:]]))
+        self._set_knots(self._merged(steady, times[1:][np.diff(times) < _SAME_INSTANT * times[1:]]))
         middles = steady[:-1] + np.diff(steady) / 2
         self._set_knots(self._merged(self.knots, middles))
         prior = self.plant.sample(inputs, self.times)
@@ -202,7 +218,7 @@ class Problem:
             left, right = row[::2], row[1::2]
             share = self.lengths[:-1] / (self.lengths[:-1] + self.lengths[1:])
             bends = right[:-1] - left[:-1] - share * (right[1:] - left[:-1])
-            noticeable = _BEND * np.ptp(row) + 1e-9 * np.abs(row).max()
+            noticeable = _BEND * np.ptp(row) + _ROUNDING * np.abs(row).max()
             kept[1:-1] |= np.maximum(np.abs(bends), np.abs(left[1:] - right[:-1])) > noticeable
         self._set_knots(self.knots[kept])
         self.controls = np.clip(self._at_middles(inputs), self.low, self.high)
@@ -224,10 +240,10 @@ class Problem:
         self.prior = {slot: np.where(np.isnan(row), self.prior[slot], row) for slot, row in held.items()}
         self.probes = [self.probe(seed) for seed in range(2)]
 
-    def gains_room(self, controls: Any) -> bool:
+    def gains_room(self, controls: Any, ramps: bool) -> bool:
         """Refer to the run with these controls. True if its modes let inputs go on that rested on their ends."""
         knots, lowest, highest = self.knots, self.lowest, self.highest
-        self.refer(self.stairs(controls))
+        self.refer(self.stairs(controls), ramps)
         old = np.searchsorted(knots, self.knots[:-1] + self.lengths / 2) - 1
         return self.is_cramped(
             controls[old], (lowest[old], highest[old]), (self.lowest, self.highest), _MORE_ROOM
@@ -236,8 +252,8 @@ class Problem:
     def is_cramped(self, controls: Any, narrow: Any, wide: Any, share: float) -> bool:
         """Whether controls that rest on the ends of one range are denied this share of it, beside a wider one."""
         spans = narrow[1] - narrow[0]
-        below = (controls <= narrow[0] + 0.01 * spans) * (narrow[0] - wide[0]).clip(0)
-        above = (controls >= narrow[1] - 0.01 * spans) * (wide[1] - narrow[1]).clip(0)
+        below = (controls <= narrow[0] + _RESTING * spans) * (narrow[0] - wide[0]).clip(0)
+        above = (controls >= narrow[1] - _RESTING * spans) * (wide[1] - narrow[1]).clip(0)
         return bool((self.lengths @ (below + above) > share * self.lengths @ spans).any())
 
     def useful(self, samples: Samples) -> Any:
@@ -330,47 +346,13 @@ class Problem:
             )
             spread = np.sqrt((changes**2).mean(axis=(0, 2)))
             size = np.nan_to_num(np.abs(prior), posinf=0).mean(axis=1)
-        return np.where(spread > 1e-9 * size, spread, np.where(size > 0, size, 1.0))
+        return np.where(spread > _ROUNDING * size, spread, np.where(size > 0, size, 1.0))
 
     def cost_spread(self) -> float:
         running, final = self.spreads([self.running, self.final])
         return (
             float(running * self.stop * self.graph.moved[self.running] + final * self.graph.moved[self.final])
             or 1.0
-        )
-
-    def infeasible(
-        self, bounds: list[Bound], samples: Samples, tolerance: float, points: int | None = None
-    ) -> SimulationError | None:
-        """The error that names the constraints which these values break, and when, if they break any."""
-        nodes = [bound.node for bound in bounds]
-        broken: dict[str, tuple[float, str]] = {}
-        for bound, excess, spread in zip(
-            bounds, self.values(nodes, samples)[:, :points], self.spreads(nodes), strict=True
-        ):
-            wrong = self.times[:points][excess > tolerance * spread]
-            if bound.at_end and excess[-1] > tolerance * spread:
-                broken[bound.text] = (
-                    self.stop,
-                    f"{bound.text} at the end, {self.stop:g} s, by {excess[-1]:.3g}",
-                )
-            elif not bound.at_end and wrong.size:
-                first, last, worst = (
-                    round(time, 2) for time in (wrong[0], wrong[-1], self.times[excess.argmax()])
-                )
-                when = (
-                    f"at {first:g} s"
-                    if first == last
-                    else f"from {first:g} s to {last:g} s, most at {worst:g} s"
-                )
-                broken[bound.text] = first, f"{bound.text} {when}, by {excess.max():.3g}"
-        if not broken:
-            return None
-        return SimulationError(
-            "The problem is infeasible: no inputs were found that keep every constraint. The nearest ones miss "
-            f"{'; and '.join(text for _, text in sorted(broken.values()))}. "
-            "Loosen a constraint, widen the range of the free inputs or, if the miss is slight, shorten the step.",
-            float(min(broken.values())[0]),
         )
 
 

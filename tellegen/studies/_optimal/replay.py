@@ -13,6 +13,8 @@ from tellegen.studies._optimal.problem import Candidate, Problem
 
 # The most by which a replay may differ from the search, in its cost and at any constraint.
 TOLERANCE = 5e-3
+# A cost of zero, as perfect tracking has, is held against this share of what the inputs could have made of it.
+_LEAST_COST = 1e-2
 
 
 def cost_terms(result: Result, running: Mapping[str, float], final: Mapping[str, float]) -> list[float]:
@@ -32,8 +34,9 @@ class Replay:
         self.error, self.breach, self.cost = np.inf, np.inf, np.nan
         try:
             result = problem.plant.simulate(
-                problem.stop, self.inputs, summaries=list(problem.running_weights)
-            )
+                problem.stop, self.inputs, summaries=list(problem.running_weights),
+                method=problem.settings.method, rtol=problem.settings.rtol,
+            )  # fmt: skip
         except SimulationError as error:
             self.complaint = f"the run fails ({str(error).rstrip('.')})"
             return
@@ -42,8 +45,7 @@ class Replay:
             return
         terms = cost_terms(result, problem.running_weights, problem.final_weights)
         self.result, self.cost = result, sum(terms)
-        # A cost of zero, as perfect tracking has, is held against what the inputs could have made of it.
-        size = max(sum(map(abs, terms)), 1e-2 * problem.cost_spread())
+        size = max(sum(map(abs, terms)), _LEAST_COST * problem.cost_spread())
         misses = [
             (abs(self.cost - candidate.cost) / size, f"the cost is {self.cost:.6g}, not {candidate.cost:.6g}")
         ]

@@ -11,11 +11,15 @@ from tellegen.studies._core.study import Plot, Study, records, rounded
 _ZERO_CELSIUS = 273.15
 # In percent. A smaller gap is lost in the length of the step and the rounding of corners.
 _RESOLUTION = 0.1
+# In N. Less would slow a car by about 0.03 m/s^2, which is not worth a remark.
+_NOTICEABLE_SHORTFALL = 50
 
 
 class Terms(NamedTuple):
     label: str
     cycle: Any
+    # The full name of what the vehicle exposes.
+    signals: dict[str, str]
     hydrogen: bool
     fuel_price: float
     battery_price: float
@@ -53,7 +57,7 @@ def _percent(part: float | None, whole: float | None) -> float | None:
 
 def _row(point: Point, points: list[Point], terms: Terms, fuel_key: str) -> dict[str, Any]:
     best, distance = point.best, terms.cycle.distance
-    thrifty = next(
+    least_fuel = next(
         (one.best for one in points if one.alpha == 1 and one.temperature == point.temperature), None
     )
     return {
@@ -63,13 +67,18 @@ def _row(point: Point, points: list[Point], terms: Terms, fuel_key: str) -> dict
         fuel_key: 1e5 * best.fuel / distance if best and distance else None,
         "fuel_saving_percent": _percent(best and best.fuel, point.reference.fuel),
         "battery_damage": best.damage if best else None,
-        "ageing_saving_percent": _percent(best and best.damage, thrifty and thrifty.damage),
-        "soc_end": float(best.result["soc"][-1]) if best else None,
+        "ageing_saving_percent": _percent(best and best.damage, least_fuel and least_fuel.damage),
+        "soc_end": float(best.result[terms.signals["soc"]][-1]) if best else None,
     }
 
 
 def _plots(
-    points: list[Point], matched: Point | None, table: Any, fuel_key: str, fuel_label: str
+    points: list[Point],
+    matched: Point | None,
+    signals: dict[str, str],
+    table: Any,
+    fuel_key: str,
+    fuel_label: str,
 ) -> list[Plot]:
     runs = [
         (point.label, point.best.result)
@@ -78,14 +87,14 @@ def _plots(
     ]
     shown = runs + [("the vehicle's own strategy", matched.reference.result)] if matched else runs
 
-    def charge(axes: Any) -> None:
+    def soc(axes: Any) -> None:
         for label, result in shown:
-            axes.plot(result.t, result["soc"], label=as_label(label), linewidth=1)
+            axes.plot(result.t, result[signals["soc"]], label=as_label(label), linewidth=1)
         axes.set(xlabel="Time (s)", ylabel="State of charge")
 
     def power(axes: Any) -> None:
         label, result = runs[0]
-        axes.plot(result.t, result["battery_power"] / 1000, label=label, linewidth=0.7)
+        axes.plot(result.t, result[signals["battery_power"]] / 1000, label=label, linewidth=0.7)
         axes.set(xlabel="Time (s)", ylabel="Battery power (kW)")
 
     def trade(axes: Any) -> None:
@@ -94,8 +103,8 @@ def _plots(
             axes.plot(rows[fuel_key], rows["battery_damage"], "o-", label=label)
         axes.set(xlabel=fuel_label, ylabel="Share of the battery's life used")
 
-    plots = [Plot("State of charge", charge)] if shown else []
-    if runs and "battery_power" in runs[0][1]:
+    plots = [Plot("State of charge", soc)] if shown else []
+    if runs and "battery_power" in signals:
         plots.append(Plot("Battery power at the optimum", power))
     if table["battery_damage"].count() > 1:
         plots.append(Plot("Fuel against battery wear", trade))
@@ -112,12 +121,12 @@ def _assumptions(terms: Terms, points: list[Point]) -> list[str]:
         "Gears, and starts and stops of the engine or fuel cell, are those of the vehicle's own strategy, or of the "
         "constant split if that does better.",
         f"The state of charge ends {end} its start.",
-        "Fuel is saved against the same vehicle with a constant split that just sustains the charge.",
+        "Fuel is saved against the same vehicle with a constant split that just sustains the state of charge.",
         "Every figure is from the ordinary simulator, run with the optimal split.",
     ]
-    reference = points[0].reference.result
+    shortfall = terms.signals.get("shortfall")
     for point in points:
-        if point.best and "shortfall" in reference and (most := point.best.result["shortfall"].max()) > 50:
+        if point.best and shortfall and (most := point.best.result[shortfall].max()) > _NOTICEABLE_SHORTFALL:
             notes.append(
                 f"With {point.label}, the powertrain falls short of the cycle by up to {most:.0f} N."
             )
@@ -157,20 +166,22 @@ def management_study(terms: Terms, points: list[Point], matched: Point | None) -
         sentences.insert(0, f"With {points[0].label}, {outcome}.")
     if unassisted is None:
         sentences.append(
-            "No constant split sustains the charge, so there is nothing to measure a saving against."
+            "No constant split sustains the state of charge, so there is nothing to measure a saving against."
         )
     if gap is not None and abs(gap) < _RESOLUTION:
         sentences.append(
-            f"The vehicle's own strategy is within {_RESOLUTION:g} % of an optimum that ends at the same charge."
+            f"The vehicle's own strategy is within {_RESOLUTION:g} % of an optimum "
+            "that ends at the same state of charge."
         )
     elif gap is not None and gap < 0:
         sentences.append(
             f"The vehicle's own strategy uses {rounded(-gap, 2)} % less than the search found for the same final "
-            "charge, so that is only a local optimum. Take a shorter step, or restarts."
+            "state of charge, so that is only a local optimum. Take a shorter step, or restarts."
         )
     elif gap is not None:
         sentences.append(
-            f"The vehicle's own strategy uses {rounded(gap, 2)} % more than an optimum that ends at the same charge."
+            f"The vehicle's own strategy uses {rounded(gap, 2)} % more than an optimum "
+            "that ends at the same state of charge."
         )
     elif matched and matched.failure:
         sentences.append(f"The gap of the vehicle's own strategy is unknown. {matched.failure}")
@@ -180,7 +191,7 @@ def management_study(terms: Terms, points: list[Point], matched: Point | None) -
         figures=figures,
         table=table,
         assumptions=_assumptions(terms, points),
-        plots=_plots(points, matched, table, fuel_key, fuel_label),
+        plots=_plots(points, matched, terms.signals, table, fuel_key, fuel_label),
         headings={
             "alpha": "α",
             "temperature_c": "Battery (°C)",
@@ -189,7 +200,7 @@ def management_study(terms: Terms, points: list[Point], matched: Point | None) -
             "fuel_saving_percent": f"{fuel.capitalize()} saved (%)",
             "battery_damage": "Life used",
             "ageing_saving_percent": "Wear saved against α = 1 (%)",
-            "soc_end": "Final charge",
+            "soc_end": "Final state of charge",
         },
         highlight=[0],
     )

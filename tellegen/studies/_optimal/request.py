@@ -21,9 +21,9 @@ class Range(NamedTuple):
     at_end: bool = False
 
 
-def mapping(given: Any, role: str, example: str) -> Mapping[str, Any]:
+def mapping(given: Any, argument: str, example: str) -> Mapping[str, Any]:
     if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"{role} must be a dict, as in {example}.")
+        raise InputError(f"{argument} must be a dict, as in {example}.")
     return given or {}
 
 
@@ -35,38 +35,40 @@ def _limit(declared: Quantity, value: Any) -> float:
     return magnitude * factor + offset
 
 
-def ranges(model: Model, given: Any, role: str) -> list[Range]:
+def ranges(model: Model, given: Any, argument: str) -> list[Range]:
     found = []
-    for name, value in mapping(given, role, "{'part.name': (lowest, highest)}").items():
-        declared = free_input(model, name) if role == "free" else declaration(model, name, role)
-        at_end = role == "final_constraints"
+    for name, value in mapping(given, argument, "{'part.name': (lowest, highest)}").items():
+        declared = free_input(model, name) if argument == "free" else declaration(model, name, argument)
+        at_end = argument == "final_constraints"
         pair = value if isinstance(value, tuple | list) else (value, value) if at_end or value is None else ()
         if len(pair) != 2:
-            raise InputError(f"{role}: give {name} as (lowest, highest), with None for an open end.")
-        own = (declared.at_least, declared.at_most) if role == "free" else (None, None)
+            raise InputError(f"{argument}: give {name} as (lowest, highest), with None for an open end.")
+        own = (declared.at_least, declared.at_most) if argument == "free" else (None, None)
         ends = []
         for end, declared_end, far in zip(pair, own, (-np.inf, np.inf), strict=True):
             try:
                 if end is None or isinstance(end, float) and end == far:
                     ends.append(far if declared_end is None else declared_end)
                 else:
-                    ends.append(declared.number(end) if role == "free" else _limit(declared, end))
+                    ends.append(declared.number(end) if argument == "free" else _limit(declared, end))
             except InputError as error:
-                raise InputError(f"{role}: {name}: {error}") from None
+                raise InputError(f"{argument}: {name}: {error}") from None
         low, high = ends
-        if role == "free" and not 0 < high - low < np.inf:
+        if argument == "free" and not 0 < high - low < np.inf:
             raise InputError(f"free: give {name} a lowest and a higher highest value, as in (-100, 100).")
         if low > high:
-            raise InputError(f"{role}: the lowest value of {name}, {low:g}, is above its highest, {high:g}.")
+            raise InputError(
+                f"{argument}: the lowest value of {name}, {low:g}, is above its highest, {high:g}."
+            )
         found.append(Range(name, low, high, "" if declared.unit == "1" else f" {declared.unit}", at_end))
     return found
 
 
-def weights(model: Model, given: Any, role: str) -> dict[str, float]:
+def weights(model: Model, given: Any, argument: str) -> dict[str, float]:
     if isinstance(given, str | list | tuple):
         given = dict.fromkeys(map(str, [given] if isinstance(given, str) else given), 1.0)
     found = {}
-    for name, weight in mapping(given, role, "{'battery.loss': 1}").items():
-        declaration(model, name, role)
-        found[name] = to_number(weight, "1", f"{role}: the weight of {name}")
+    for name, weight in mapping(given, argument, "{'battery.loss': 1}").items():
+        declaration(model, name, argument)
+        found[name] = to_number(weight, "1", f"{argument}: the weight of {name}")
     return {name: weight for name, weight in found.items() if weight}

@@ -6,6 +6,7 @@ import numpy as np
 
 from tellegen.errors import ModelError, SimulationError, listing
 from tellegen.studies._optimal.corners import Corners
+from tellegen.studies._optimal.feasibility import infeasible
 from tellegen.studies._optimal.plant import Samples
 from tellegen.studies._optimal.problem import Bound, NotConverged, Problem
 from tellegen.studies._optimal.program import Solution
@@ -18,7 +19,12 @@ _ROUNDINGS = tuple(5e-3 / 4**number for number in range(4))
 _CLOSE = TOLERANCE / 3
 # How far to stay from a limit of the model that has stopped a replay, as a share of what moves there.
 _CLEARANCE = 2e-3
+# Solves that may each meet new corners, and the share of points at which the first may cross one unrounded.
 _MOST_PASSES, _FEW = 12, 0.02
+# Sharper corners that leave more than this share of the replay's error are not its cause.
+_STALLED = 0.8
+# Misses, as shares of what moves: one that rounded corners cannot explain, and one just above Ipopt's slack.
+_CLEAR_MISS, _ANY_MISS = 1e-3, 1e-7
 # Inputs may be denied this share of their ranges, over the whole run, before the ranges are widened.
 _CRAMPED = 1e-3
 
@@ -95,7 +101,7 @@ class Search:
             solution = sharper
             replays.append(Replay(self.problem, self._transcription.candidate(solution)))
             # What sharper corners no longer mend comes from the step or the modes.
-            stalled = len(replays) > 1 and not replays[-1].error < 0.8 * replays[-2].error
+            stalled = len(replays) > 1 and not replays[-1].error < _STALLED * replays[-2].error
             if replays[-1].error < _CLOSE or stalled or not self._transcription.sharp:
                 break
         return min(replays, key=lambda replay: replay.error)
@@ -140,7 +146,7 @@ class Search:
                 nearest = elastic.solve(nearest, rounding) if nearest.converged else nearest
             if nearest.converged:
                 start = elastic.samples(nearest)
-                if error := problem.infeasible(bounds, start, 1e-3):
+                if error := infeasible(problem, bounds, start, _CLEAR_MISS):
                     raise error
         if self._waiting:
             self._add(self._waiting)
@@ -148,7 +154,7 @@ class Search:
         if solution.converged:
             return solution
         if solution.status == "Infeasible_Problem_Detected" and start is not problem.prior:
-            raise problem.infeasible(bounds, start, 1e-7) or self._failure(solution)
+            raise infeasible(problem, bounds, start, _ANY_MISS) or self._failure(solution)
         raise self._failure(failed)
 
     def _failure(self, solution: Solution) -> SimulationError | ModelError:

@@ -55,7 +55,7 @@ class Smooth:
             if graph.nodes[node].operation == "floor":
                 raise ModelError(
                     f"'{graph.parts[node]}' cannot be made smooth: it rounds a value that the free inputs "
-                    "move to a whole number. Replace it with a continuous part."
+                    "move to a whole number. Replace it with a continuous component."
                 )
 
     def emit(self, variables: Mapping[int, Any], data: Any, rounding: Any) -> list[Any]:

@@ -208,6 +208,7 @@ class Transcription:
             if rough.converged or rough.status == "Maximum_Iterations_Exceeded":
                 point, multipliers = rough.point, rough.multipliers
             width /= 2
+        self.problem.on_solve()
         return self._program.solve(point, rounding, bounds, multipliers, rough=False)
 
     def samples(self, solution: Solution) -> Samples:
