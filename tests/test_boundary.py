@@ -17,8 +17,12 @@ OUTSIDE = [ROOT / "benchmarks", ROOT / "docs"] + [
 ]
 
 
+def is_core(module):
+    return ".".join(module.split(".")[:2]) in CORE
+
+
 def is_private(name):
-    return name.startswith("_") and not name.endswith("__")
+    return name.startswith("_") and name != "_" and not name.endswith("__")
 
 
 def private_names(tree):
@@ -46,8 +50,8 @@ def trespasses(source, derives_from_the_core):
     own = private_names(tree)
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names if alias.name.startswith(CORE))
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith(CORE):
+            yield from (alias.name for alias in node.names if is_core(alias.name))
+        elif isinstance(node, ast.ImportFrom) and is_core(node.module):
             public = importlib.import_module(node.module).__all__ if node.module in CORE else ()
             yield from (f"{node.module}.{alias.name}" for alias in node.names if alias.name not in public)
         elif isinstance(node, ast.Attribute) and is_private(node.attr):
