@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -89,7 +90,7 @@ class View:
         child._tree = self._tree
         return child
 
-    @property
+    @cached_property
     def _held(self) -> Instance:
         frozen = self._tree.frozen
         return frozen[id(self.component)] if frozen else Instance.of(self.component)
@@ -125,8 +126,9 @@ class View:
 
     def _roles(self) -> tuple[Role, ...] | None:
         held = self._held
-        if held.roles is not None:
-            return held.roles
+        stated = held.roles if self._tree.frozen else self.component._roles
+        if stated is not None:
+            return stated
         declared = self.component._declared
         implied = [
             role for role in IMPLIED if all(name in declared or name in held.exposed for name in role.members)
@@ -431,7 +433,9 @@ class View:
             If a name matches nothing, a value is wrong, or the subject is a compiled model.
         """
         self._check_editable()
-        values = [(one, one.accept(value)) for one, value in self._targets(parameters, "parameters")]
+        values = list(self._targets(parameters, "parameters"))
+        for one, value in values:
+            one.accept(value)
         starts = [
             (
                 one,
@@ -445,8 +449,8 @@ class View:
                 self._checked(each)
             self.component._roles = roles
         for one, value in values:
-            one.owner._held.values[one.name] = value
-            one.owner._held.given.add(one.name)
+            # As a user would, so that a component's own checks of an assignment hold.
+            setattr(one.owner.component, one.name, value)
         for one, value in starts:
             if value is None:
                 one.owner._held.initial.pop(one.name, None)
