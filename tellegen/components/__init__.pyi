@@ -33,14 +33,8 @@ from tellegen.components.control.ecms import AgeingECMS as _AgeingECMS
 from tellegen.components.control.ecms import ECMS as _ECMS
 from tellegen.components.control.ecms import HeatCostECMS as _HeatCostECMS
 from tellegen.components.control.ecms import RelayECMS as _RelayECMS
-from tellegen.components.control.sensors import CurrentSensor as _CurrentSensor
-from tellegen.components.control.sensors import HeatFlowSensor as _HeatFlowSensor
-from tellegen.components.control.sensors import Signal as _Signal
-from tellegen.components.control.sensors import SpeedSensor as _SpeedSensor
-from tellegen.components.control.sensors import TemperatureSensor as _TemperatureSensor
-from tellegen.components.control.sensors import Threshold as _Threshold
-from tellegen.components.control.sensors import TorqueSensor as _TorqueSensor
-from tellegen.components.control.sensors import VoltageSensor as _VoltageSensor
+from tellegen.components.control.signals import Signal as _Signal
+from tellegen.components.control.signals import Threshold as _Threshold
 from tellegen.components.control.strategies import ChargeDepleting as _ChargeDepleting
 from tellegen.components.control.strategies import Coordinator as _Coordinator
 from tellegen.components.control.strategies import PowerFollower as _PowerFollower
@@ -70,6 +64,8 @@ from tellegen.components.electrical.basic import Resistor as _Resistor
 from tellegen.components.electrical.basic import Switch as _Switch
 from tellegen.components.electrical.basic import VoltageSource as _VoltageSource
 from tellegen.components.electrical.converter import DcDcConverter as _DcDcConverter
+from tellegen.components.electrical.sensors import CurrentSensor as _CurrentSensor
+from tellegen.components.electrical.sensors import VoltageSensor as _VoltageSensor
 from tellegen.components.fuel_cell.stack import FuelCellAgeing as _FuelCellAgeing
 from tellegen.components.fuel_cell.stack import FuelCellStack as _FuelCellStack
 from tellegen.components.fuel_cell.stack import FuelCellSystem as _FuelCellSystem
@@ -84,6 +80,8 @@ from tellegen.components.mechanical.rotational import Planetary as _Planetary
 from tellegen.components.mechanical.rotational import SpeedSource as _SpeedSource
 from tellegen.components.mechanical.rotational import Spring as _Spring
 from tellegen.components.mechanical.rotational import TorqueSource as _TorqueSource
+from tellegen.components.mechanical.sensors import SpeedSensor as _SpeedSensor
+from tellegen.components.mechanical.sensors import TorqueSensor as _TorqueSensor
 from tellegen.components.mechanical.translational import ForceSource as _ForceSource
 from tellegen.components.mechanical.translational import LinearSpeedSource as _LinearSpeedSource
 from tellegen.components.mechanical.translational import Mass as _Mass
@@ -114,6 +112,8 @@ from tellegen.components.thermal.basic import HeatCapacity as _HeatCapacity
 from tellegen.components.thermal.basic import HeatSource as _HeatSource
 from tellegen.components.thermal.basic import Radiation as _Radiation
 from tellegen.components.thermal.basic import TemperatureSource as _TemperatureSource
+from tellegen.components.thermal.sensors import HeatFlowSensor as _HeatFlowSensor
+from tellegen.components.thermal.sensors import TemperatureSensor as _TemperatureSensor
 
 __all__ = [
     "AdaptiveECMS", "AgeingECMS", "AgeingLaw", "Auxiliaries", "Balancer", "Battery", "BatteryManager",
@@ -212,10 +212,6 @@ class Balancer(_Balancer, _Extensible):
 class Battery(_Battery, _Extensible):
     """Open-circuit voltage, series resistance and RC pairs of a cell, lumped to `series` by `parallel`.
 
-    Give `charge_resistance` for a series resistance that differs while charging. Give `hysteresis`, half the
-    gap between the rest voltages after charge and after discharge, for a `hysteresis_state` that moves
-    towards 1 on charge and -1 on discharge, by `hysteresis_rate` e-foldings for each full capacity.
-
     Role: battery.
 
     Parameters
@@ -241,9 +237,17 @@ class Battery(_Battery, _Extensible):
     resistance_growth : input, default 0
         Share of series resistance gained (above -1)
     default_soc : option, default 1
-        Where soc starts unless a start value, such as a pack's, moves it
+        State of charge at the start, unless the cell or its pack has a start value
     rc : option, default 0
-        RC pairs: a list of (resistance, capacitance), or their number
+        The RC pairs of one cell, in ohm and F. With their number, give `rc1_resistance`,
+        `rc1_capacitance` and so on. Each may depend on `soc`, `temperature` and `current`
+    charge_resistance : argument, optional
+        Series resistance of one cell while it charges, in ohm, if that differs from `resistance`
+    hysteresis : argument, optional
+        Half the gap between the rest voltages after charge and after discharge, in V. It adds the
+        variable `hysteresis_state`, which moves towards 1 on charge and -1 on discharge
+    hysteresis_rate : argument, optional
+        E-foldings of that state for each full capacity. By default 50
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -263,12 +267,15 @@ class Battery(_Battery, _Extensible):
         resistance_growth: Any = ...,
         default_soc: Any = ...,
         rc: Any = ...,
+        charge_resistance: Any = ...,
+        hysteresis: Any = ...,
+        hysteresis_rate: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
 
 class BatteryManager(_BatteryManager, _Extensible):
-    """Turns limits of current, voltage, charge and temperature into the power that may be drawn or returned.
+    """Turns limits of current, voltage, state of charge and temperature into limits of power.
 
     It samples voltage and current, and learns the resistance from their changes, so it suits any battery.
 
@@ -277,25 +284,25 @@ class BatteryManager(_BatteryManager, _Extensible):
     Parameters
     ----------
     max_discharge_current : parameter in A, required
-        Most current out (above 0)
+        Highest discharge current (above 0)
     max_charge_current : parameter in A, required
-        Most current in (at least 0)
+        Highest charge current (at least 0)
     min_voltage : parameter in V, default 0
         Lowest voltage (at least 0)
     max_voltage : parameter in V, default 100000
         Highest voltage (above 0)
     min_soc : parameter, default 0.05
-        Charge at which discharge has ceased (at least 0; at most 1)
+        State of charge at which discharge has ceased (at least 0; at most 1)
     max_soc : parameter, default 0.98
-        Charge at which charging has ceased (at least 0; at most 1)
+        State of charge at which charging has ceased (at least 0; at most 1)
     soc_band : parameter, default 0.02
-        Range of charge over which a limit closes (above 0)
+        Range of state of charge over which the current is derated (above 0)
     max_temperature : parameter in K, default 65 degC
         Temperature at which all current has ceased
     min_charge_temperature : parameter in K, default -20 degC
         Temperature at which charging has ceased
     temperature_band : parameter in K, default 10
-        Range over which a limit closes (above 0)
+        Range over which the current is derated (above 0)
     first_resistance : parameter in ohm, default 0.001
         First guess of the battery's resistance (above 0)
     period : parameter in s, default 1
@@ -369,7 +376,7 @@ class BrakeBlending(_BrakeBlending, _Extensible):
     share : parameter, default 1
         Share of braking offered to the powertrain (at least 0; at most 1)
     max_force : parameter in N, default 1e+06
-        Most braking offered to the powertrain (at least 0)
+        Highest braking force offered to the powertrain (at least 0)
     fade_speed : parameter in m/s, default 2
         Speed below which regeneration fades out (above 0)
     demand : input in N, to be given or wired
@@ -398,7 +405,7 @@ class BrakeBlending(_BrakeBlending, _Extensible):
     ) -> None: ...
 
 class CalendarAgeing(_CalendarAgeing, _Extensible):
-    """Capacity loss of an NMC cell with the root of time, by temperature and charge (Geringer 2021).
+    """Capacity loss of an NMC cell with the root of time, by temperature and state of charge (Geringer 2021).
 
     Role: battery_ageing.
 
@@ -415,7 +422,7 @@ class CalendarAgeing(_CalendarAgeing, _Extensible):
     activation_energy : parameter in J/mol, default 24204
         Activation energy (at least 0)
     soc_coefficient : parameter, default 0.024
-        Exponent gained for each point of charge above 50 %
+        Exponent gained per point of state of charge above 50 %
     current : input in A, to be given or wired
         Current of one cell
     soc : input, to be given or wired
@@ -495,8 +502,7 @@ class Channel(_Channel, _Extensible):
 class Charger(_Charger, _Extensible):
     """Charges at a constant current, then holds the voltage until the current has fallen to `cutoff_current`.
 
-    Give `max_voltage`, `min_voltage`, `max_current`, or `max_temperature` with the input `temperature`, to
-    end the run at that limit, with its name as the stop reason.
+    A limit that is passed ends the run, with its name as the stop reason.
 
     Parameters
     ----------
@@ -508,6 +514,16 @@ class Charger(_Charger, _Extensible):
         Current at which the charge is complete (at least 0)
     stop : option, default True
         Whether the run ends with the protocol; if not, it rests (true | false)
+    max_voltage : argument, optional
+        Limits of the voltage, in V
+    min_voltage : argument, optional
+        Limits of the voltage, in V
+    max_current : argument, optional
+        Limit of the current either way, in A
+    max_temperature : argument, optional
+        Limit of the input `temperature`, in K
+    temperature : argument, optional
+        The temperature to watch, such as the battery's. It goes with `max_temperature`
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -519,6 +535,11 @@ class Charger(_Charger, _Extensible):
         charge_voltage: Any,
         cutoff_current: Any,
         stop: Any = ...,
+        max_voltage: Any = ...,
+        min_voltage: Any = ...,
+        max_current: Any = ...,
+        max_temperature: Any = ...,
+        temperature: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
@@ -541,7 +562,7 @@ class Chiller(_Chiller, _Extensible):
     set_point : input in K, to be given or wired
         Temperature above which it cools
     capacity : input in W, to be given or wired
-        The most heat that it removes; 0 switches it off (at least 0)
+        Cooling capacity; 0 switches it off (at least 0)
     fluid : option, default water-glycol
         'air', 'water', 'water-glycol', or a mapping of properties
     initial : mapping, optional
@@ -700,7 +721,7 @@ class Coordinator(_Coordinator, _Extensible):
     start_power : parameter in W, default 500
         Power left to the source at which it starts (above 0)
     least_run : parameter in s, default 3
-        Least time for which it then runs (at least 0.01)
+        Minimum time for which it then runs (at least 0.01)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     electric_lowest : input in W, to be given or wired
@@ -788,11 +809,6 @@ class CurrentSource(_CurrentSource, _Extensible):
 class Cycler(_Cycler, _Extensible):
     """Runs `steps` in order, `repeat` times. Its `current` is positive while it charges.
 
-    A step is a dict with one of `charge`, `discharge` (A), `charge_power`, `discharge_power` (W), `hold` (V)
-    and `rest` (s). It ends at the first of its `duration`, `until_voltage`, `until_current` and `until_soc`,
-    which reads the input `soc`. With `pulse` and `pause` (s), it is pulsed. Each number is a parameter, such
-    as `step1_charge`. The limits are those of `Charger`.
-
     Parameters
     ----------
     repeat : parameter, default 1
@@ -800,7 +816,22 @@ class Cycler(_Cycler, _Extensible):
     stop : option, default True
         Whether the run ends with the protocol; if not, it rests (true | false)
     steps : option, optional
-        The steps, as in [{'charge': 2, 'until_voltage': 4.2}, {'rest': 600}]
+        Each has one of `charge`, `discharge` (A), `charge_power`, `discharge_power` (W), `hold` (V) and
+        `rest` (s). It ends at the first of its `duration`, `until_voltage`, `until_current` and
+        `until_soc`. With `pulse` and `pause` (s), it is pulsed. Each number becomes a parameter, such
+        as `step1_charge`
+    soc : argument, optional
+        The state of charge that `until_soc` reads, such as the battery's
+    max_voltage : argument, optional
+        Limits that end the run, as for `Charger`
+    min_voltage : argument, optional
+        Limits that end the run, as for `Charger`
+    max_current : argument, optional
+        Limits that end the run, as for `Charger`
+    max_temperature : argument, optional
+        Limits that end the run, as for `Charger`
+    temperature : argument, optional
+        Limits that end the run, as for `Charger`
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -811,6 +842,12 @@ class Cycler(_Cycler, _Extensible):
         repeat: Any = ...,
         stop: Any = ...,
         steps: Any = ...,
+        soc: Any = ...,
+        max_voltage: Any = ...,
+        min_voltage: Any = ...,
+        max_current: Any = ...,
+        max_temperature: Any = ...,
+        temperature: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
@@ -848,11 +885,11 @@ class DcDcConverter(_DcDcConverter, _Extensible):
     standby_power : parameter in W, default 0
         Further loss at any load (at least 0)
     max_current : parameter in A, default 1e+09
-        Most output current either way; no limit by default (at least 0)
+        Highest output current either way; no limit by default (at least 0)
     max_reverse_current : parameter in A, default 1e+09
-        Most current into the output; no limit by default (at least 0)
+        Highest current into the output; no limit by default (at least 0)
     max_input_current : parameter in A, default 1e+09
-        Most input current either way; no limit by default (at least 0)
+        Highest input current either way; no limit by default (at least 0)
     time_constant : parameter in s, default 0
         Lag behind the command, 1/(2 pi bandwidth) (at least 0)
     droop : parameter in ohm, default 1e-05
@@ -860,9 +897,9 @@ class DcDcConverter(_DcDcConverter, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     command : input in W, to be given or wired
-        The power asked of the output
+        An input, in W, A or V. A negative power or current flows back to the input side
     control : option, default power
-        What `command` sets at the output (power | current | voltage)
+        What `command` sets at the output: "power", "current" or "voltage" (power | current | voltage)
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -896,7 +933,7 @@ class Differential(_Differential, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     demand : input in N m, default 0
-        Torque wanted at the output
+        Torque demand at the output
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -950,7 +987,7 @@ class Driver(_Driver, _Extensible):
     gain : parameter in 1/s, default 1
         Acceleration asked for, per speed error (at least 0)
     integral_gain : parameter in 1/s^2, default 0.1
-        The same, per distance lost (at least 0)
+        Acceleration asked for, per distance lost (at least 0)
     hold : parameter in m/s^2, default 0.5
         Braking at a stop, beyond what the grade needs (above 0)
     target : input in m/s, to be given or wired
@@ -981,9 +1018,9 @@ class Driver(_Driver, _Extensible):
     ) -> None: ...
 
 class ECMS(_ECMS, _Extensible):
-    """Each `period`, picks the split with the least fuel power plus `s1` times the battery's inner power.
+    """Each `period`, picks the split with the least fuel power plus `s1` times the battery's internal power.
 
-    It holds its own copy of the engine's and the machine's laws, which a shipped vehicle ties to its parts.
+    It holds its own copy of the engine's and the machine's laws, which a shipped vehicle ties to the real ones.
 
     Role: strategy.
 
@@ -1015,15 +1052,15 @@ class ECMS(_ECMS, _Extensible):
     period : parameter in s, default 0.5
         Time between decisions (at least 0.001)
     target_soc : parameter, default 0.6
-        Charge at which the penalty is 1 (at least 0; at most 1)
+        State of charge at which the penalty is 1 (at least 0; at most 1)
     soc_window : parameter, default 0.4
-        Width of the window of charge about the target (above 0)
+        Width of the state-of-charge window about the target (above 0)
     penalty : parameter, default 0
         Weight of the penalty on leaving the target (at least 0)
     exponent : parameter, default 3
         Exponent of the penalty (at least 1)
     min_soc : parameter, default 0.1
-        Charge below which it charges whatever the factor (at least 0; at most 1)
+        State of charge below which it charges whatever the factor (at least 0; at most 1)
     start_cost : parameter in W, default 2000
         Cost of starting the source, and gain needed to stop it (at least 0)
     fuel_curve : look-up in W, default 0
@@ -1202,7 +1239,7 @@ class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
     resistance_growth : input, default 0
         Share of series resistance gained (above -1)
     default_soc : option, default 1
-        Where soc starts unless a start value, such as a pack's, moves it
+        State of charge at the start, unless the cell or its pack has a start value
     electrolyte : option, default collectors
         Where the electrolyte is read: at the 'collectors', or 'averaged' over each electrode
         (collectors | averaged)
@@ -1301,7 +1338,7 @@ class Engine(_Engine, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     request : input in N m, to be given or wired
-        Torque asked for
+        Torque request
     needed : input, default 1
         1 while it is needed, 0 while it may stop
     accessories : input in W, default 0
@@ -1508,12 +1545,12 @@ class FuelCellSystem(_FuelCellSystem, _Extensible):
     Parameters
     ----------
     rated_power : parameter in W, required
-        The most net power (above 0)
+        Rated net power (above 0)
     efficiency : look-up, default Table(12 points)
         Net power over hydrogen's lower heating value, over the share of the rated power (over load;
         above 0; at most 1)
     idle_consumption : parameter in W, default 0
-        The least hydrogen power while it runs (at least 0)
+        Lowest hydrogen power while it runs (at least 0)
     time_constant : parameter in s, default 0
         Lag behind the demand (at least 0)
     temperature : input in K, default 293.15
@@ -1585,7 +1622,7 @@ class Gearbox(_Gearbox, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     demand : input in N m, default 0
-        Torque wanted at the output
+        Torque demand at the output
     up_speed : input in rad/s, to be given or wired
         Input speed above which it shifts up (above 0)
     down_speed : input in rad/s, to be given or wired
@@ -1593,7 +1630,7 @@ class Gearbox(_Gearbox, _Extensible):
     needed_speed : input in rad/s, default 0
         Input speed that the load needs; below it, it kicks down at once
     ratios : option, optional
-        Speed of a over speed of b in each gear, first gear first
+        Speed of `a` over speed of `b` in each gear, falling from first gear to top gear
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -1632,9 +1669,9 @@ class Generator(_Generator, _Extensible):
     windage_loss : parameter in W s^3/rad^3, default 0
         Loss per speed cubed (at least 0)
     max_torque : look-up in N m, required
-        Most torque, either way (over speed; at least 0)
+        Highest torque, either way (over speed; at least 0)
     max_power : parameter in W, default 1e+09
-        Most power at the shaft (above 0)
+        Highest power at the shaft (above 0)
     max_speed : parameter in rad/s, default 100000
         Speed at which the torque has fallen to zero (above 0)
     voltage_derating : look-up, default 1
@@ -1829,11 +1866,11 @@ class Inertia(_Inertia, _Extensible):
     ) -> None: ...
 
 class KalmanFilter(_KalmanFilter, _Extensible):
-    """Unscented Kalman filter that estimates a battery's charge, resistance and health from its terminals.
+    """Unscented Kalman filter that estimates a battery's state of charge, resistance and health.
 
     Its states are `soc`, the voltage of each RC pair and `resistance_growth`. It counts the charge between
     samples, and corrects with `voltage` and `current` once in each `period`.
-    Its cell is given as for `Battery`.
+    Its cell is given as for `Battery`, or taken from one by `KalmanFilter.of`.
 
     Parameters
     ----------
@@ -1854,17 +1891,17 @@ class KalmanFilter(_KalmanFilter, _Extensible):
     soc_uncertainty : parameter, default 0.3
         Standard deviation of the first soc (at least 0; at most 1)
     resistance_uncertainty : parameter, default 0.3
-        The same of the first resistance_growth (at least 0)
+        Standard deviation of the first resistance_growth (at least 0)
     voltage_noise : parameter in V, default 0.01
         Standard deviation of one cell's voltage reading (above 0)
     current_noise : parameter in A, default 0
-        The same of one cell's current reading (at least 0)
+        Standard deviation of one cell's current reading (at least 0)
     polarisation_noise : parameter in V, default 0.01
-        The same of the model's error in each pair (at least 0)
+        Standard deviation of the model's error in each pair (at least 0)
     soc_drift : parameter, default 0.005
-        The same of the error that soc gains in an hour (at least 0)
+        Standard deviation of the error that soc gains in an hour (at least 0)
     resistance_drift : parameter, default 0.02
-        The same of the growth in an hour (at least 0)
+        Standard deviation of the resistance growth in an hour (at least 0)
     current : input in A, to be given or wired
         Measured current of the battery, positive in discharge
     voltage : input in V, to be given or wired
@@ -1872,7 +1909,7 @@ class KalmanFilter(_KalmanFilter, _Extensible):
     temperature : input in K, default 293.15
         Measured temperature
     rc : option, default 0
-        RC pairs: a list of (resistance, capacitance), or their number
+        The RC pairs of one cell, in ohm and F, as for `Battery`. At most 8
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -1926,7 +1963,7 @@ class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     stages : option, default 5
-        Number of stages
+        Number of RC stages, from 1 to 100. Each adds a state
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -1956,7 +1993,7 @@ class LaunchClutch(_LaunchClutch, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     demand : input in N m, default 0
-        Torque wanted at the output
+        Torque demand at the output
     idle_speed : input in rad/s, default 800 rpm
         Lowest speed of a running engine (at least 0)
     engaged : input, default 1
@@ -2003,7 +2040,7 @@ class LowPassSplit(_LowPassSplit, _Extensible):
     min_soc : parameter, default 0.5
         Lower end of the supercapacitor's window (above 0; at most 1)
     target_soc : parameter, default 0.8
-        Where the battery brings it back to (above 0; at most 1)
+        State of charge to which the battery restores it (above 0; at most 1)
     max_soc : parameter, default 0.98
         Upper end of its window (above 0; at most 1)
     recovery_time : parameter in s, default 60
@@ -2011,9 +2048,9 @@ class LowPassSplit(_LowPassSplit, _Extensible):
     time_constant : parameter in s, default 10
         Time constant of the filter (above 0)
     demand : input in W, to be given or wired
-        Power asked of both stores together
+        Power demand on battery and supercapacitor together
     soc : input, to be given or wired
-        The supercapacitor's soc
+        The supercapacitor's state of charge
     full_energy : input in J, to be given or wired
         The supercapacitor's full_energy
     max_power : input in W, to be given or wired
@@ -2075,9 +2112,9 @@ class Motor(_Motor, _Extensible):
     windage_loss : parameter in W s^3/rad^3, default 0
         Loss per speed cubed (at least 0)
     max_torque : look-up in N m, required
-        Most torque, either way (over speed; at least 0)
+        Highest torque, either way (over speed; at least 0)
     max_power : parameter in W, default 1e+09
-        Most power at the shaft (above 0)
+        Highest power at the shaft (above 0)
     max_speed : parameter in rad/s, default 100000
         Speed at which the torque has fallen to zero (above 0)
     voltage_derating : look-up, default 1
@@ -2087,11 +2124,11 @@ class Motor(_Motor, _Extensible):
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     request : input in N m, to be given or wired
-        Torque asked for
+        Torque request
     draw_limit : input in W, default 1e+09
-        Most electrical power that it may draw
+        Highest electrical power that it may draw
     return_limit : input in W, default 1e+09
-        Most electrical power that it may return
+        Highest electrical power that it may return
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -2169,19 +2206,19 @@ class PeakShaver(_PeakShaver, _Extensible):
     min_soc : parameter, default 0.5
         Lower end of the supercapacitor's window (above 0; at most 1)
     target_soc : parameter, default 0.8
-        Where the battery brings it back to (above 0; at most 1)
+        State of charge to which the battery restores it (above 0; at most 1)
     max_soc : parameter, default 0.98
         Upper end of its window (above 0; at most 1)
     recovery_time : parameter in s, default 60
         Time constant of the return to the target (above 0)
     discharge_limit : parameter in W, required
-        The most that the battery should give (at least 0)
+        Highest discharge power of the battery (at least 0)
     charge_limit : parameter in W, required
-        The most that the battery should take (at least 0)
+        Highest charge power of the battery (at least 0)
     demand : input in W, to be given or wired
-        Power asked of both stores together
+        Power demand on battery and supercapacitor together
     soc : input, to be given or wired
-        The supercapacitor's soc
+        The supercapacitor's state of charge
     full_energy : input in J, to be given or wired
         The supercapacitor's full_energy
     max_power : input in W, to be given or wired
@@ -2223,20 +2260,20 @@ class Planetary(_Planetary, _Extensible):
     ) -> None: ...
 
 class PowerFollower(_PowerFollower, _Extensible):
-    """The source follows the demand, plus a share that restores the charge. It rests while that is small.
+    """The source follows the demand, plus a share that restores the state of charge. It stops at low power.
 
     Role: strategy.
 
     Parameters
     ----------
     source_power : parameter in W, default 20000
-        Power added when the charge is soc_span below target (above 0)
+        Power added when soc is soc_span below target (above 0)
     target_soc : parameter, default 0.6
-        Charge to hold (at least 0; at most 1)
+        State of charge to hold (at least 0; at most 1)
     soc_span : parameter, default 0.1
-        Error in charge that asks for source_power (above 0)
+        Error in state of charge that asks for source_power (above 0)
     least_power : parameter in W, default 8000
-        The source starts above this, and rests below half (above 0)
+        The source starts above this, and stops below half (above 0)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     soc : input, to be given or wired
@@ -2371,14 +2408,14 @@ class Radiator(_Radiator, _Extensible):
     ) -> None: ...
 
 class RangeExtender(_RangeExtender, _Extensible):
-    """The source charges the battery: it starts below `start_soc`, and gives more as the charge falls.
+    """The source charges the battery: it starts below `start_soc`, and gives more as `soc` falls.
 
     Role: strategy.
 
     Parameters
     ----------
     start_soc : parameter, default 0.85
-        Charge below which the source runs (at least 0; at most 1)
+        State of charge below which the source runs (at least 0; at most 1)
     soc_span : parameter, default 0.5
         Fall below start_soc at which it gives its highest power (above 0)
     demand : input in W, to be given or wired
@@ -2480,7 +2517,7 @@ class Resistor(_Resistor, _Extensible):
     ) -> None: ...
 
 class Route(_Route, _Extensible):
-    """The speed to follow and the road's grade. Name it `cycle`, and `studies.drive` sets both.
+    """The speed to follow and the road's grade. `studies.drive` sets both from its cycle.
 
     Role: route.
 
@@ -2612,9 +2649,9 @@ class Signal(_Signal, _Extensible):
     Parameters
     ----------
     value : input, to be given or wired
-        The signal
+        The signal, which is an input
     unit : option, default 1
-        The unit of `value`
+        The unit of `value`, such as "W"
     """
 
     def __init__(
@@ -2789,9 +2826,9 @@ class ThermostatStrategy(_ThermostatStrategy, _Extensible):
     source_power : parameter in W, default 20000
         Power of the running source (above 0)
     low_soc : parameter, default 0.5
-        Charge at which the source starts (at least 0; at most 1)
+        State of charge at which the source starts (at least 0; at most 1)
     high_soc : parameter, default 0.7
-        Charge at which the source stops (at least 0; at most 1)
+        State of charge at which the source stops (at least 0; at most 1)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     soc : input, to be given or wired
@@ -2864,11 +2901,11 @@ class TorqueConverter(_TorqueConverter, _Extensible):
     stall_ratio : parameter, default 2
         Turbine torque over pump torque at stall (at least 1; at most 3)
     max_demand : parameter in N m, default 1e+06
-        Most turbine torque that sets the pump's speed (above 0)
+        Highest turbine torque that sets the pump's speed (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     demand : input in N m, default 0
-        Torque wanted at the output
+        Torque demand at the output
     idle_speed : input in rad/s, default 800 rpm
         Lowest speed of a running engine (at least 0)
     engaged : input, default 1
@@ -3137,15 +3174,15 @@ class AdaptiveECMS(_AdaptiveECMS, ECMS):
     period : parameter in s, default 0.5
         Time between decisions (at least 0.001)
     target_soc : parameter, default 0.6
-        Charge at which the penalty is 1 (at least 0; at most 1)
+        State of charge at which the penalty is 1 (at least 0; at most 1)
     soc_window : parameter, default 0.4
-        Width of the window of charge about the target (above 0)
+        Width of the state-of-charge window about the target (above 0)
     penalty : parameter, default 0
         Weight of the penalty on leaving the target (at least 0)
     exponent : parameter, default 3
         Exponent of the penalty (at least 1)
     min_soc : parameter, default 0.1
-        Charge below which it charges whatever the factor (at least 0; at most 1)
+        State of charge below which it charges whatever the factor (at least 0; at most 1)
     start_cost : parameter in W, default 2000
         Cost of starting the source, and gain needed to stop it (at least 0)
     fuel_curve : look-up in W, default 0
@@ -3153,9 +3190,9 @@ class AdaptiveECMS(_AdaptiveECMS, ECMS):
     machine_path : parameter, default 1
         Efficiency from the machine to where the paths meet (above 0; at most 1)
     gain : parameter, default 3
-        Relative rise of the factor per charge below target (at least 0)
+        Relative rise of the factor per state of charge below target (at least 0)
     integral_gain : parameter in 1/s, default 0.005
-        The same, per second (at least 0)
+        Relative rise of the factor per state of charge below target and per second (at least 0)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     electric_lowest : input in W, to be given or wired
@@ -3260,15 +3297,15 @@ class AgeingECMS(_AgeingECMS, ECMS):
     period : parameter in s, default 0.5
         Time between decisions (at least 0.001)
     target_soc : parameter, default 0.6
-        Charge at which the penalty is 1 (at least 0; at most 1)
+        State of charge at which the penalty is 1 (at least 0; at most 1)
     soc_window : parameter, default 0.4
-        Width of the window of charge about the target (above 0)
+        Width of the state-of-charge window about the target (above 0)
     penalty : parameter, default 0
         Weight of the penalty on leaving the target (at least 0)
     exponent : parameter, default 3
         Exponent of the penalty (at least 1)
     min_soc : parameter, default 0.1
-        Charge below which it charges whatever the factor (at least 0; at most 1)
+        State of charge below which it charges whatever the factor (at least 0; at most 1)
     start_cost : parameter in W, default 2000
         Cost of starting the source, and gain needed to stop it (at least 0)
     fuel_curve : look-up in W, default 0
@@ -3278,7 +3315,7 @@ class AgeingECMS(_AgeingECMS, ECMS):
     s2 : parameter, default 0
         Weight of ageing (at least 0)
     max_share : parameter, default 1
-        Most of the demand that the electric path takes (above 0; at most 1)
+        Largest share of the demand that the electric path takes (above 0; at most 1)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     electric_lowest : input in W, to be given or wired
@@ -3368,13 +3405,13 @@ class ChargeDepleting(_ChargeDepleting, PowerFollower):
     Parameters
     ----------
     source_power : parameter in W, default 20000
-        Power added when the charge is soc_span below target (above 0)
+        Power added when soc is soc_span below target (above 0)
     target_soc : parameter, default 0.6
-        Charge to hold (at least 0; at most 1)
+        State of charge to hold (at least 0; at most 1)
     soc_span : parameter, default 0.1
-        Error in charge that asks for source_power (above 0)
+        Error in state of charge that asks for source_power (above 0)
     least_power : parameter in W, default 8000
-        The source starts above this, and rests below half (above 0)
+        The source starts above this, and stops below half (above 0)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     soc : input, to be given or wired
@@ -3463,15 +3500,15 @@ class RelayECMS(_RelayECMS, ECMS):
     period : parameter in s, default 0.5
         Time between decisions (at least 0.001)
     target_soc : parameter, default 0.6
-        Charge at which the penalty is 1 (at least 0; at most 1)
+        State of charge at which the penalty is 1 (at least 0; at most 1)
     soc_window : parameter, default 0.4
-        Width of the window of charge about the target (above 0)
+        Width of the state-of-charge window about the target (above 0)
     penalty : parameter, default 0
         Weight of the penalty on leaving the target (at least 0)
     exponent : parameter, default 3
         Exponent of the penalty (at least 1)
     min_soc : parameter, default 0.1
-        Charge below which it charges whatever the factor (at least 0; at most 1)
+        State of charge below which it charges whatever the factor (at least 0; at most 1)
     start_cost : parameter in W, default 2000
         Cost of starting the source, and gain needed to stop it (at least 0)
     fuel_curve : look-up in W, default 0
@@ -3479,9 +3516,9 @@ class RelayECMS(_RelayECMS, ECMS):
     machine_path : parameter, default 1
         Efficiency from the machine to where the paths meet (above 0; at most 1)
     low_soc : parameter, default 0.56
-        Charge at which the factor turns high (at least 0; at most 1)
+        State of charge at which the factor turns high (at least 0; at most 1)
     high_soc : parameter, default 0.64
-        Charge at which the factor turns low (at least 0; at most 1)
+        State of charge at which the factor turns low (at least 0; at most 1)
     swing : parameter, default 0.1
         Share by which the factor lies above or below s1 (at least 0; at most 1)
     demand : input in W, to be given or wired
@@ -3562,11 +3599,11 @@ class Threshold(_Threshold, Signal):
     Parameters
     ----------
     level : input, to be given or wired
-        The level to watch for
+        The signal, and the level to watch for. Both are inputs
     value : input, to be given or wired
-        The signal
+        The signal, and the level to watch for. Both are inputs
     unit : option, default 1
-        The unit of `value`
+        The unit of `value` and `level`
     stop : option, optional
         End the run when the value is 'above' or 'below' the level (none | above | below)
     initial : mapping, optional
@@ -3631,7 +3668,7 @@ class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
     ) -> None: ...
 
 class HeatCostECMS(_HeatCostECMS, AdaptiveECMS, ECMS):
-    """Adaptive ECMS that makes discharge dearer by the heating it causes (Geringer et al. 2021, method A).
+    """Adaptive ECMS that raises the cost of discharge by the heating it causes (Geringer et al. 2021, method A).
 
     Role: strategy.
 
@@ -3663,15 +3700,15 @@ class HeatCostECMS(_HeatCostECMS, AdaptiveECMS, ECMS):
     period : parameter in s, default 0.5
         Time between decisions (at least 0.001)
     target_soc : parameter, default 0.6
-        Charge at which the penalty is 1 (at least 0; at most 1)
+        State of charge at which the penalty is 1 (at least 0; at most 1)
     soc_window : parameter, default 0.4
-        Width of the window of charge about the target (above 0)
+        Width of the state-of-charge window about the target (above 0)
     penalty : parameter, default 0
         Weight of the penalty on leaving the target (at least 0)
     exponent : parameter, default 3
         Exponent of the penalty (at least 1)
     min_soc : parameter, default 0.1
-        Charge below which it charges whatever the factor (at least 0; at most 1)
+        State of charge below which it charges whatever the factor (at least 0; at most 1)
     start_cost : parameter in W, default 2000
         Cost of starting the source, and gain needed to stop it (at least 0)
     fuel_curve : look-up in W, default 0
@@ -3679,15 +3716,15 @@ class HeatCostECMS(_HeatCostECMS, AdaptiveECMS, ECMS):
     machine_path : parameter, default 1
         Efficiency from the machine to where the paths meet (above 0; at most 1)
     gain : parameter, default 3
-        Relative rise of the factor per charge below target (at least 0)
+        Relative rise of the factor per state of charge below target (at least 0)
     integral_gain : parameter in 1/s, default 0.005
-        The same, per second (at least 0)
+        Relative rise of the factor per state of charge below target and per second (at least 0)
     heat_capacity : parameter in J/K, default 3600
-        Of the battery (above 0)
+        The battery's heat capacity (above 0)
     health_factor : parameter, default 1
         Weight for the gap to the planned health (at least 0)
     fast_heating : parameter in K/s, default 0.3
-        Heating at which discharge is 30 % dearer, at 25 degC (above 0)
+        Heating at which discharge costs 30 % more, at 25 degC (above 0)
     demand : input in W, to be given or wired
         Power that the two paths must give together
     electric_lowest : input in W, to be given or wired
@@ -3858,7 +3895,7 @@ class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, Two
     temperature : input in K, default 293.15
         Temperature while the heat port is open
     stages : option, default 5
-        Number of RC pairs that stand for the pores
+        Number of RC pairs that stand for the pores, from 1 to 100. Each adds a state
     initial : mapping, optional
         Start values of its variables, by name
     """

@@ -1,4 +1,4 @@
-"""Base classes for parts: two electrical pins, and losses that leave as heat."""
+"""Base classes for components: two electrical pins, and losses that leave as heat."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from tellegen.model import ROOM_TEMPERATURE, Component, ElectricalPort, Eq, Inpu
 
 
 class TwoPin(Component):
-    """A part between the pins `p` and `n`. Its `current` flows from `p` to `n`, or out of `p` if it `delivers`."""
+    """A component with the pins `p` and `n`. Its `current` flows into `p`, or out of `p` if it `delivers`."""
 
     delivers: ClassVar[bool] = False
     p = ElectricalPort("Positive pin")
     n = ElectricalPort("Negative pin")
     voltage: Any = Variable("V", "Voltage of p over n")
-    current: Any = Variable("A", "Current, positive in the part's normal work")
+    current: Any = Variable("A", "Current, positive in normal operation")
 
     def shared_equations(self) -> Iterable[Any]:
         yield Eq(self.voltage, self.p.voltage - self.n.voltage)
@@ -24,14 +24,14 @@ class TwoPin(Component):
 
 
 class Lossy(Component):
-    """A part whose `loss` leaves through `heat`. While that port is open, the part stays at `temperature`."""
+    """A component whose `loss` leaves through `heat`. While that port is open, it stays at `temperature`."""
 
     heat = ThermalPort("Where the losses leave")
     temperature = Input("K", "Temperature while the heat port is open", default=ROOM_TEMPERATURE)
     loss = Variable("W", "Power that turns to heat")
 
     def heat_released(self) -> Any:
-        """The heat that leaves, for a part that releases more or less than its loss."""
+        """The heat flow out of `heat`, in W. Override it where that is more or less than `loss`."""
         return self.loss
 
     def shared_equations(self) -> Iterable[Any]:

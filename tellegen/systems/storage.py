@@ -6,11 +6,15 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from tellegen.components.control.sensors import CurrentSensor, Signal
-from tellegen.components.electrical.basic import PowerLoad
-from tellegen.components.electrical.converter import DcDcConverter
-from tellegen.components.supercapacitor.banks import Supercapacitor
-from tellegen.components.supercapacitor.power_split import LowPassSplit, StorageStrategy
+from tellegen.components import (
+    CurrentSensor,
+    DcDcConverter,
+    LowPassSplit,
+    PowerLoad,
+    Signal,
+    StorageStrategy,
+    Supercapacitor,
+)
 from tellegen.errors import InputError, ModelError, SimulationError, suggestion
 from tellegen.model import Component, Parameter, System, Table, View
 from tellegen.systems._arguments import BATTERY_MEMBERS, copy_of, require_members

@@ -1,4 +1,15 @@
-"""Batteries: cell models, presets, ageing, management and test protocols."""
+"""Batteries: cell models, presets, ageing, management and test protocols.
+
+- `circuit`, `electrochemical`: the cell models `Battery` and `ElectrochemicalCell`. `presets` has the papers' cells.
+- `ageing`, `cycle_counting`: ageing laws that attach to a battery, and rainflow counting after a run.
+- `manager`, `kalman`: power limits, and estimates of state of charge and health.
+- `protocols`: the CC-CV `Charger` and the `Cycler`.
+- `pack`: the balancer and frame of `systems.BatteryPack`.
+
+Parameters are those of one cell, and `series` and `parallel` scale them; `voltage` and `current` are the whole
+battery's. A battery's current is positive in discharge, and a charger's or cycler's while it charges. `soc` runs
+from 0 to 1, and an ageing law's `damage` from 0 when new to 1 at end of life.
+"""
 
 from tellegen.components.battery.circuit import SECONDS_PER_HOUR, Battery, LumpedCells, datasheet_ocv
 

@@ -16,9 +16,9 @@ from tellegen.model import (
     Input,
     Limit,
     Parameter,
-    System,
     Table,
     Variable,
+    View,
     constant,
     der,
     no_event,
@@ -30,24 +30,67 @@ _WANG_PREFACTOR = Table([0.5, 2, 6, 10], [31630, 21681, 12934, 15512], outside="
 _WANG_EXPONENT = 0.55
 # A fractional power has an infinite slope at zero. It is rounded off below this share of a life.
 _NEW = 1e-13
+_READ = ("soc", "current", "temperature")
 
 
 def root(damage: Any, exponent: Any) -> Any:
-    """`damage ** exponent`, but smooth through zero."""
+    """`damage ** exponent`, but smooth through zero.
+
+    Parameters
+    ----------
+    damage, exponent : expression
+        The share of a life that is used, and a power between 0 and 1.
+
+    Returns
+    -------
+    expression
+    """
     return damage * (damage**2 + _NEW**2) ** ((exponent - 1) / 2)
 
 
 def damage_state(meaning: str) -> Variable:
+    """Declare a law's state, which runs from 0 when new to 1 at end of life.
+
+    Parameters
+    ----------
+    meaning : str
+        Its description.
+
+    Returns
+    -------
+    Variable
+    """
     # One drive uses about this share of a life, and must still be integrated to many digits.
     return Variable("1", meaning, start=0, nominal=1e-5, at_least=0)
 
 
 def wang_throughput(c_rate: Any, temperature: Any, end_of_life: Any = 0.2) -> Any:
-    """The number of ampere-hours after which an A123 26650 cell has lost the share `end_of_life`."""
+    """The charge throughput that ends the life of an A123 26650 cell, by Wang's law.
+
+    Parameters
+    ----------
+    c_rate : expression
+        Current over capacity, without a unit.
+    temperature : expression
+        In K.
+    end_of_life : expression
+        The share of the capacity that is lost by then.
+
+    Returns
+    -------
+    expression
+        The number of ampere-hours, without a unit.
+    """
     barrier = (31700 - 370.3 * c_rate) * _MOLAR / (GAS_CONSTANT * temperature)
     return (100 * end_of_life / _WANG_PREFACTOR(c_rate)) ** (1 / _WANG_EXPONENT) * sympy.exp(
         barrier / _WANG_EXPONENT
     )
+
+
+def _has(component: Component, name: str) -> bool:
+    # Its own declarations are far quicker to search, which counts in a pack with a law for each cell.
+    view = View(component)
+    return name in view.declarations or name in view
 
 
 class _Attachable(Component):
@@ -55,9 +98,6 @@ class _Attachable(Component):
 
     def _readings(self, battery: Any) -> dict[str, Any]:
         """What the battery offers for each of this law's inputs."""
-        raise NotImplementedError
-
-    def _feed_back(self, battery: Any) -> None:
         raise NotImplementedError
 
     @property
@@ -78,23 +118,48 @@ class _Attachable(Component):
         InputError
             If the battery has no input that the law could act on, or the law only reads.
         """
-        self._feed_back(battery)
+        raise InputError(
+            f"{View(self).label} only reads the resistance, so it has no feedback. Leave that off."
+        )
+
+    # Studies of the previous layout call this.
+    def _feed_back(self, battery: Any) -> None:
+        self.feed_back(battery)
 
     def attach(self, battery: Component, *, feedback: bool = False) -> None:
-        """Wire the inputs that have no value yet to a battery. With `feedback`, the battery ages too."""
-        offered = set(battery._attributes()) if isinstance(battery, Component) else set()
-        if not offered >= {"soc", "current", "temperature"}:
+        """Wire the inputs that have no value yet to a battery.
+
+        Parameters
+        ----------
+        battery : Component
+            A cell, a pack, or anything else with `soc`, `current` and `temperature`.
+        feedback : bool
+            Whether the battery loses capacity and gains resistance by this law.
+
+        Raises
+        ------
+        InputError
+            If `battery` lacks what the law reads, or cannot take the feedback.
+        ModelError
+            If the law is attached already.
+
+        Examples
+        --------
+        >>> rig.add("ageing", WangHealth()).attach(cell, feedback=True)
+        """
+        law = View(self)
+        if not isinstance(battery, Component) or not all(_has(battery, name) for name in _READ):
             raise InputError(
-                f"{self._label} attaches to a battery, with soc, current and temperature: not {battery!r}."
+                f"{law.label} attaches to a battery, with soc, current and temperature: not {battery!r}."
             )
-        if self._attached:
-            raise ModelError(f"{self._label} is attached already. Create a law for each battery.")
-        readings = self._readings(battery)
+        if self.attached:
+            raise ModelError(f"{law.label} is attached already. Create a law for each battery.")
+        readings, given = self._readings(battery), law.given
         if feedback:
-            self._feed_back(battery)
+            self.feed_back(battery)
         for name, reading in readings.items():
-            if name not in self._given:
-                self._assign(name, reading)
+            if name not in given:
+                setattr(self, name, reading)
         self._attached = True
 
 
@@ -116,33 +181,32 @@ class AgeingLaw(_Attachable, role="battery_ageing"):
         return no_event(magnitude(self.current)) * constant("1 h") / self.capacity
 
     def _readings(self, battery: Any) -> dict[str, Any]:
-        offered = set(battery._attributes())
         readings = {
-            "current": battery.current / battery.parallel if "parallel" in offered else battery.current,
+            "current": battery.current / battery.parallel if _has(battery, "parallel") else battery.current,
             "soc": battery.soc,
             "temperature": battery.temperature,
         }
-        if "capacity" in offered:
+        if _has(battery, "capacity"):
             readings["capacity"] = battery.capacity
-        elif "capacity" not in self._given:
-            raise InputError(f"{battery._label} has no capacity. Give {self._label} one, in Ah.")
+        elif "capacity" not in View(self).given:
+            raise InputError(f"{View(battery).label} has no capacity. Give {View(self).label} one, in Ah.")
         return readings
 
-    def _feed_back(self, battery: Any) -> None:
+    def feed_back(self, battery: Component) -> None:
         growth = self.resistance_rise * self.capacity_loss / self.end_of_life
         effects = {"capacity_fade": self.capacity_loss, "resistance_growth": growth}
-        parts = [part for _, part in battery._walk()] if isinstance(battery, System) else [battery]
-        cells = [part for part in parts if effects.keys() <= part._declared.keys()]
+        whole = View(battery)
+        cells = [view for view in whole.walk() if effects.keys() <= view.declarations.keys()]
         if not cells:
             raise InputError(
-                f"{battery._label} cannot take feedback: it lacks capacity_fade or resistance_growth."
+                f"{whole.label} cannot take feedback: it lacks capacity_fade or resistance_growth."
             )
         for cell in cells:
             for name, effect in effects.items():
-                before = cell._values.get(name, 0)
+                before = cell.values.get(name, 0)
                 if not isinstance(before, int | float | sympy.Expr):
-                    raise InputError(f"{cell._label}.{name} follows a Profile, so no law can add to it.")
-                cell._assign(name, before + effect if before != 0 else effect)
+                    raise InputError(f"{cell.label}.{name} follows a Profile, so no law can add to it.")
+                setattr(cell.component, name, before + effect if before != 0 else effect)
 
 
 class _ThroughputLaw(AgeingLaw):
@@ -199,13 +263,13 @@ class SeverityAgeing(_ThroughputLaw):
 
 
 class CalendarAgeing(AgeingLaw):
-    """Capacity loss of an NMC cell with the root of time, by temperature and charge (Geringer 2021)."""
+    """Capacity loss of an NMC cell with the root of time, by temperature and state of charge (Geringer 2021)."""
 
     prefactor = Parameter(
         "1", "Percent lost in the first day, before the exponential", default=6972.5, above=0
     )
     activation_energy = Parameter("J/mol", "Activation energy", default=24204, at_least=0)
-    soc_coefficient = Parameter("1", "Exponent gained for each point of charge above 50 %", default=0.024)
+    soc_coefficient = Parameter("1", "Exponent gained per point of state of charge above 50 %", default=0.024)
 
     def equations(self) -> Iterable[Any]:
         barrier = self.activation_energy / (GAS_CONSTANT * self.temperature)
@@ -224,22 +288,19 @@ class ResistanceHealth(_Attachable, role="battery_ageing"):
     health = Variable("1", "State of health: 1 when new, 0 at end of life")
 
     def _readings(self, battery: Any) -> dict[str, Any]:
-        if "resistance" in self._given:
+        if "resistance" in View(self).given:
             return {}
         if isinstance(battery, Battery):
             resistance = battery.resistance(
                 battery.soc, battery.temperature, battery.current / battery.parallel
             )
-        elif "contact_resistance" in battery._declared:
+        elif "contact_resistance" in View(battery).declarations:
             resistance = battery.contact_resistance
         else:
             raise InputError(
-                f"{battery._label} has no one series resistance. Attach the law to one of its cells."
+                f"{View(battery).label} has no one series resistance. Attach the law to one of its cells."
             )
         return {"resistance": resistance * (1 + battery.resistance_growth)}
-
-    def _feed_back(self, battery: Any) -> None:
-        raise InputError(f"{self._label} only reads the resistance, so it has no feedback. Leave that off.")
 
     def equations(self) -> Iterable[Any]:
         span = self.end_resistance - self.new_resistance

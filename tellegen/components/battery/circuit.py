@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from tellegen.components._math import magnitude, where
+from tellegen.components._structure import fixed_at_creation
 from tellegen.components.base import Lossy, TwoPin
 from tellegen.components.battery._file import read_battery_file
 from tellegen.errors import InputError
@@ -24,6 +25,7 @@ from tellegen.model import (
     Parameter,
     Table,
     Variable,
+    View,
     constant,
     der,
     no_event,
@@ -47,13 +49,22 @@ class LumpedCells(TwoPin, Lossy, role="battery"):
     capacity_fade = Input("1", "Share of the capacity lost to ageing", default=0, below=1, neutral=0)
     resistance_growth = Input("1", "Share of series resistance gained", default=0, above=-1, neutral=0)
     soc = Variable("1", "State of charge", start=1.0, at_least=0, at_most=1)
-    default_soc = Option("Where soc starts unless a start value, such as a pack's, moves it", default=1.0)
+    default_soc = Option(
+        "State of charge at the start, unless the cell or its pack has a start value", default=1.0
+    )
 
-    def _assign(self, name: str, value: Any) -> None:
-        if name == "default_soc":
-            value = self._start_value("soc", value)
-            self.declare("soc", replace(LumpedCells.soc, start=value))
-        super()._assign(name, value)
+    def __init__(self, *unnamed: Any, **values: Any) -> None:
+        if values.get("default_soc") is not None:
+            values["default_soc"] = self._start_at(values["default_soc"])
+        super().__init__(*unnamed, **values)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, self._start_at(value) if name == "default_soc" else value)
+
+    def _start_at(self, soc: Any) -> float:
+        start = View(self).member("soc").accept(soc)
+        self.declare("soc", replace(LumpedCells.soc, start=start))
+        return float(start)
 
     def _charge(self) -> Any:
         """What one cell holds between empty and full, in coulombs."""
@@ -66,18 +77,35 @@ class LumpedCells(TwoPin, Lossy, role="battery"):
         )
 
     def shared_equations(self) -> Iterable[Any]:
+        if self.default_soc not in (
+            LumpedCells.default_soc.default,
+            View(self).member("soc").declaration.start,
+        ):
+            raise InputError(
+                "default_soc must be assigned, as in cell.default_soc = 0.5, or given to the constructor."
+            )
         yield Limit(
-            self.soc > -_SOC_MARGIN, "is empty. Start it fuller, give it more capacity, or end the run sooner"
+            self.soc > -_SOC_MARGIN,
+            "is empty. Raise its initial soc, give it more capacity, or end the run sooner",
         )
-        yield Limit(self.soc < 1 + _SOC_MARGIN, "is full. Start it emptier, or limit the charge")
+        yield Limit(self.soc < 1 + _SOC_MARGIN, "is full. Lower its initial soc, or limit the charge")
 
 
 class Battery(LumpedCells):
     """Open-circuit voltage, series resistance and RC pairs of a cell, lumped to `series` by `parallel`.
 
-    Give `charge_resistance` for a series resistance that differs while charging. Give `hysteresis`, half the
-    gap between the rest voltages after charge and after discharge, for a `hysteresis_state` that moves
-    towards 1 on charge and -1 on discharge, by `hysteresis_rate` e-foldings for each full capacity.
+    Parameters
+    ----------
+    rc : list of (resistance, capacitance), or int
+        The RC pairs of one cell, in ohm and F. With their number, give `rc1_resistance`, `rc1_capacitance`
+        and so on. Each may depend on `soc`, `temperature` and `current`.
+    charge_resistance : float, str, Table or callable, optional
+        Series resistance of one cell while it charges, in ohm, if that differs from `resistance`.
+    hysteresis : float, str, Table or callable, optional
+        Half the gap between the rest voltages after charge and after discharge, in V. It adds the variable
+        `hysteresis_state`, which moves towards 1 on charge and -1 on discharge.
+    hysteresis_rate : float, optional
+        E-foldings of that state for each full capacity. By default 50.
     """
 
     ocv = Lookup("V", "Open-circuit voltage of one cell", over=_AT_REST, at_least=0)
@@ -117,7 +145,24 @@ class Battery(LumpedCells):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **changes: Any) -> Self:
-        """A battery from a parameter file, as `tellegen fit` writes it, with any of its values changed."""
+        """A battery from a parameter file, as `tellegen fit` writes it.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file.
+        **changes
+            Arguments of `Battery`, which replace or add to the file's, such as `series` or `initial`.
+
+        Returns
+        -------
+        Battery
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read or is no battery file, or a value is wrong.
+        """
         values = read_battery_file(path)
         if "rc" in changes:
             values = {name: value for name, value in values.items() if not name.startswith("rc")}
@@ -134,8 +179,12 @@ class Battery(LumpedCells):
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name == "rc" or name in ("charge_resistance", "hysteresis") and name not in self._declared:
-            raise InputError(f"{self._label}.{name} shapes the equations. Give it when you create the part.")
+        if (
+            name == "rc"
+            or name in ("charge_resistance", "hysteresis")
+            and name not in View(self).declarations
+        ):
+            raise fixed_at_creation(self, name)
         super().__setattr__(name, value)
 
     def _point(self) -> tuple[Any, Any, Any]:
@@ -154,7 +203,7 @@ class Battery(LumpedCells):
     def equations(self) -> Iterable[Any]:
         point = soc, temperature, current = self._point()
         ocv, charge, resistance = self.ocv(soc, temperature), self._charge(), self.resistance(*point)
-        if "charge_resistance" in self._declared:
+        if "charge_resistance" in View(self).declarations:
             resistance = no_event(where(current < 0, self.charge_resistance(*point), resistance))
         resistance = self._aged(resistance)
         leakage = 0 if "self_discharge" in self._neutral else self.self_discharge(soc, temperature)
@@ -169,7 +218,7 @@ class Battery(LumpedCells):
             drop += voltage
             loss += voltage**2 / resistance
             storing += capacitance * voltage * der(voltage)
-        if "hysteresis" in self._declared:
+        if "hysteresis" in View(self).declarations:
             state = self.hysteresis_state
             pull = current + no_event(magnitude(current)) * state
             yield Eq(charge * der(state), -self.hysteresis_rate * pull)
@@ -221,8 +270,33 @@ def datasheet_ocv(
 ) -> Table:
     """The law V0·soc / (1 − β(1 − soc)) through `full_voltage` and one more point, as a table for `ocv`.
 
-    V0 and β gain the shares `voltage_coefficient` and `shape_coefficient` for each kelvin above
-    `temperature`. With either, the table covers -40 to 80 °C, or as much of that as keeps β below 1.
+    Parameters
+    ----------
+    full_voltage : float or str
+        V0, the open-circuit voltage of the full cell, in V.
+    voltage : float or str
+        The open-circuit voltage at `soc`, in V.
+    soc : float or str
+        The state of charge of that point.
+    voltage_coefficient, shape_coefficient : float or str
+        The shares that V0 and β gain for each kelvin above `temperature`, in 1/K.
+    temperature : float or str
+        At which the voltages hold, in K.
+
+    Returns
+    -------
+    Table
+        Volts over the state of charge, falling to 0 V at empty. With either coefficient it is over temperature
+        too, from -40 to 80 °C, or as much of that as keeps β below 1.
+
+    Raises
+    ------
+    InputError
+        If `voltage` is not between `soc * full_voltage` and `full_voltage`, or a coefficient is too large.
+
+    Examples
+    --------
+    >>> cell = Battery(capacity=16, ocv=datasheet_ocv(full_voltage=4.2, voltage=3.7), resistance="2 mohm")
     """
     full = _number("full_voltage", full_voltage, "V", above=0)
     known_soc = _number("soc", soc, "1", above=0, below=1)

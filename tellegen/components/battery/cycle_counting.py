@@ -44,7 +44,26 @@ def _turning_points(values: NDArray[np.float64]) -> list[float]:
 def rainflow(soc: Any, *, repeated: bool = False) -> NDArray[np.float64]:
     """The cycles in a state of charge, as rows of depth, mean and count. An unclosed swing counts a half.
 
-    With `repeated`, the record is one period of a duty that repeats, so that every swing closes.
+    Parameters
+    ----------
+    soc : array_like
+        The state of charge over time, from 0 to 1.
+    repeated : bool
+        Whether the record is one period of a duty that repeats, so that every swing closes.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each cycle or half cycle: its depth, its mean, and 1 or 0.5.
+
+    Raises
+    ------
+    InputError
+        If `soc` is no list of numbers from 0 to 1.
+
+    Examples
+    --------
+    >>> depths, means, counts = rainflow(result["cell.soc"]).T
     """
     values = _fractions(soc)
     if repeated:
@@ -85,8 +104,23 @@ def rainflow_damage(
 ) -> float:
     """The share of a life that the cycles in `soc` use, summed linearly.
 
-    `cycles_to_failure` is a function of the depth, or a `Table` over it. A table is read on logarithmic
-    axes, and its end pieces continue beyond its range unless it has `outside="hold"`.
+    Parameters
+    ----------
+    soc, repeated
+        As for `rainflow`.
+    cycles_to_failure : Table or callable
+        The Wöhler curve, over the depth of discharge from 0 to 1. A table is read on logarithmic axes, and its
+        end pieces continue beyond its range unless it has `outside="hold"`.
+
+    Returns
+    -------
+    float
+        The damage, which is 1 at end of life.
+
+    Raises
+    ------
+    InputError
+        If `soc` is wrong, or the curve is not above zero, or as a table does not fall with depth.
     """
     if not callable(cycles_to_failure):
         raise InputError("cycles_to_failure must be a tg.Table or a function of the depth of a cycle.")

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy
 from numpy.polynomial import Polynomial
 
 from tellegen.components._math import magnitude
+from tellegen.components._structure import fixed_at_creation
 from tellegen.components.battery.ageing import GAS_CONSTANT, AgeingLaw, damage_state, root
 from tellegen.components.battery.circuit import SECONDS_PER_HOUR, LumpedCells
 from tellegen.errors import InputError
@@ -21,6 +23,7 @@ from tellegen.model import (
     Option,
     Parameter,
     Variable,
+    View,
     constant,
     der,
     no_event,
@@ -31,9 +34,22 @@ _GRAPHITE_EMPTY, _GRAPHITE_FULL = 0.0168, 0.9664
 # Roots and logarithms of the concentrations turn singular at their ends, so a run stops this far before.
 _EDGE = 1e-3
 _IMBALANCE = 0.01
+_SCALE_AREA = "follows from the electrodes. Scale 'area' instead: the default of 0.10204 m^2 holds 2.10 Ah."
 
 
 def graphite_potential(stoichiometry: Any) -> Any:
+    """The open-circuit potential of a graphite electrode against lithium.
+
+    Parameters
+    ----------
+    stoichiometry : expression
+        The lithium that it holds, over the most that it can.
+
+    Returns
+    -------
+    expression
+        The number of volts, without a unit.
+    """
     return (
         0.1493
         + 0.8493 * sympy.exp(-61.79 * stoichiometry)
@@ -45,6 +61,18 @@ def graphite_potential(stoichiometry: Any) -> Any:
 
 
 def nmc_potential(stoichiometry: Any) -> Any:
+    """The open-circuit potential of an NMC electrode against lithium.
+
+    Parameters
+    ----------
+    stoichiometry : expression
+        The lithium that it holds, over the most that it can.
+
+    Returns
+    -------
+    expression
+        The number of volts, without a unit.
+    """
     x = stoichiometry
     return 4.563 + x * (2.595 + x * (-16.77 + x * (23.88 - 10.72 * x)))
 
@@ -170,26 +198,29 @@ class ElectrochemicalCell(LumpedCells):
     open_circuit_voltage = Variable("V", "The voltage that a long rest would bring")
 
     def __init__(self, *unnamed: Any, **values: Any) -> None:
+        if values.get("capacity") is not None:
+            raise InputError(f"{View(self).label}.capacity {_SCALE_AREA}")
         modes = values.get("particle_modes")
+        count = View(self).member("particle_modes").accept(2 if modes is None else modes)
         for side in ("negative", "positive"):
-            for number in range(1, int(self._accept("particle_modes", 2 if modes is None else modes)) + 1):
+            for number in range(1, int(count) + 1):
                 lead = Variable("1", "Part of the surface's lead over the mean", start=0, nominal=0.01)
                 self.declare(f"{side}_mode{number}", lead)
+        # A default and not a given value, so that a copy computes it from its own electrodes. The shared
+        # declaration is then put back, since cells share their equations only if they share their declarations.
+        shared = ElectrochemicalCell.capacity
+        self.declare("capacity", replace(shared, default=self._held("negative") / SECONDS_PER_HOUR))
         super().__init__(*unnamed, **values)
-        # Not a given value, so that a copy of the part works it out from its own electrodes.
-        self._values["capacity"] = self._held("negative") / SECONDS_PER_HOUR
+        self.declare("capacity", shared)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "particle_modes":
-            raise InputError(f"{self._label}.{name} shapes the equations. Give it when you create the part.")
+            raise fixed_at_creation(self, name)
         super().__setattr__(name, value)
 
     def _accept(self, name: str, value: Any, label: str | None = None) -> Any:
-        if name == "capacity":
-            raise InputError(
-                f"{label or self._label}.capacity follows from the electrodes. Scale 'area' instead: "
-                "the default of 0.10204 m^2 holds 2.10 Ah."
-            )
+        if name == "capacity" and View(self).declarations[name] is ElectrochemicalCell.capacity:
+            raise InputError(f"{label or View(self).label}.capacity {_SCALE_AREA}")
         return super()._accept(name, value, label)
 
     def _of(self, side: str, *names: str) -> list[Any]:
@@ -323,7 +354,7 @@ class SeiAgeing(AgeingLaw):
     damage = Variable("1", "Capacity lost, over that at end of life")
 
     def _readings(self, battery: Any) -> dict[str, Any]:
-        if "anode_potential" in battery._attributes():
+        if "anode_potential" in View(battery):
             potential = battery.anode_potential
         else:
             stoichiometry = _GRAPHITE_EMPTY + (_GRAPHITE_FULL - _GRAPHITE_EMPTY) * battery.soc

@@ -1,4 +1,4 @@
-"""The unscented Kalman filter for a battery's charge, resistance and health."""
+"""The unscented Kalman filter for a battery's state of charge, resistance and health."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from tellegen.model import (
     Option,
     Parameter,
     Variable,
+    View,
     When,
     constant,
     der,
@@ -36,11 +37,16 @@ _MOST_PAIRS = 8
 
 
 class KalmanFilter(Component):
-    """Unscented Kalman filter that estimates a battery's charge, resistance and health from its terminals.
+    """Unscented Kalman filter that estimates a battery's state of charge, resistance and health.
 
     Its states are `soc`, the voltage of each RC pair and `resistance_growth`. It counts the charge between
     samples, and corrects with `voltage` and `current` once in each `period`.
-    Its cell is given as for `Battery`.
+    Its cell is given as for `Battery`, or taken from one by `KalmanFilter.of`.
+
+    Parameters
+    ----------
+    rc : list of (resistance, capacitance), or int
+        The RC pairs of one cell, in ohm and F, as for `Battery`. At most 8.
     """
 
     current = Input("A", "Measured current of the battery, positive in discharge")
@@ -58,15 +64,19 @@ class KalmanFilter(Component):
         "1", "Standard deviation of the first soc", default=0.3, at_least=0, at_most=1
     )
     resistance_uncertainty = Parameter(
-        "1", "The same of the first resistance_growth", default=0.3, at_least=0
+        "1", "Standard deviation of the first resistance_growth", default=0.3, at_least=0
     )
     voltage_noise = Parameter("V", "Standard deviation of one cell's voltage reading", default=0.01, above=0)
-    current_noise = Parameter("A", "The same of one cell's current reading", default=0, at_least=0)
+    current_noise = Parameter("A", "Standard deviation of one cell's current reading", default=0, at_least=0)
     polarisation_noise = Parameter(
-        "V", "The same of the model's error in each pair", default=0.01, at_least=0
+        "V", "Standard deviation of the model's error in each pair", default=0.01, at_least=0
     )
-    soc_drift = Parameter("1", "The same of the error that soc gains in an hour", default=0.005, at_least=0)
-    resistance_drift = Parameter("1", "The same of the growth in an hour", default=0.02, at_least=0)
+    soc_drift = Parameter(
+        "1", "Standard deviation of the error that soc gains in an hour", default=0.005, at_least=0
+    )
+    resistance_drift = Parameter(
+        "1", "Standard deviation of the resistance growth in an hour", default=0.02, at_least=0
+    )
     soc = Discrete("1", "Estimated state of charge", start=0.5, at_least=0, at_most=1)
     soc_deviation = Discrete("1", "Standard deviation of soc, if the noises are as given")
     resistance_growth = Discrete("1", "Estimated share of series resistance gained", start=0, above=-1)
@@ -102,13 +112,30 @@ class KalmanFilter(Component):
 
     @classmethod
     def of(cls, battery: Battery, **values: Any) -> Self:
-        """A filter with a battery's values when new, and wired to it if it is in a system."""
+        """A filter with a battery's values when new, and wired to it if it is in a system.
+
+        Parameters
+        ----------
+        battery : Battery
+            The cell model. Its hysteresis, self-discharge and charge resistance are left out, with a warning.
+        **values
+            Arguments of the filter, which replace or add to the battery's.
+
+        Returns
+        -------
+        KalmanFilter
+
+        Raises
+        ------
+        InputError
+            If `battery` is no equivalent circuit, or a value is wrong.
+        """
         if not isinstance(battery, Battery):
             raise InputError(
                 f"A KalmanFilter needs an equivalent circuit, which a {type(battery).__name__} is not. "
                 "Give a Battery, such as one fitted to it."
             )
-        held = battery._values
+        held = View(battery).values
         unknown = ("charge_resistance", "hysteresis", "self_discharge")
         if left_out := [name for name in unknown if held.get(name, 0.0) != 0.0]:
             warnings.warn(
@@ -117,7 +144,7 @@ class KalmanFilter(Component):
         names = ["capacity", "ocv", "resistance", "series", "parallel"]
         names += [] if "rc" in values else [name for name in held if name.startswith("rc")]
         own = {name: held[name] for name in names}
-        if battery._name is None:
+        if View(battery).name is None:
             own["temperature"] = held["temperature"]
         else:
             own.update(current=battery.current, voltage=battery.voltage, temperature=battery.heat.temperature)

@@ -30,7 +30,7 @@ _COLLAPSE = (
 
 
 class BatteryManager(Component, role="battery_manager"):
-    """Turns limits of current, voltage, charge and temperature into the power that may be drawn or returned.
+    """Turns limits of current, voltage, state of charge and temperature into limits of power.
 
     It samples voltage and current, and learns the resistance from their changes, so it suits any battery.
     """
@@ -40,23 +40,29 @@ class BatteryManager(Component, role="battery_manager"):
     soc = Input("1", "The battery's state of charge")
     temperature = Input("K", "The battery's temperature", default=293.15)
     derating = Input("1", "Further share of the current limits that is left", default=1)
-    max_discharge_current = Parameter("A", "Most current out", above=0)
-    max_charge_current = Parameter("A", "Most current in", at_least=0)
+    max_discharge_current = Parameter("A", "Highest discharge current", above=0)
+    max_charge_current = Parameter("A", "Highest charge current", at_least=0)
     min_voltage = Parameter("V", "Lowest voltage", default=0, at_least=0)
     max_voltage = Parameter("V", "Highest voltage", default=1e5, above=0)
-    min_soc = Parameter("1", "Charge at which discharge has ceased", default=0.05, at_least=0, at_most=1)
-    max_soc = Parameter("1", "Charge at which charging has ceased", default=0.98, at_least=0, at_most=1)
-    soc_band = Parameter("1", "Range of charge over which a limit closes", default=0.02, above=0)
+    min_soc = Parameter(
+        "1", "State of charge at which discharge has ceased", default=0.05, at_least=0, at_most=1
+    )
+    max_soc = Parameter(
+        "1", "State of charge at which charging has ceased", default=0.98, at_least=0, at_most=1
+    )
+    soc_band = Parameter(
+        "1", "Range of state of charge over which the current is derated", default=0.02, above=0
+    )
     max_temperature = Parameter("K", "Temperature at which all current has ceased", default="65 degC")
     min_charge_temperature = Parameter("K", "Temperature at which charging has ceased", default="-20 degC")
-    temperature_band = Parameter("K", "Range over which a limit closes", default=10, above=0)
+    temperature_band = Parameter("K", "Range over which the current is derated", default=10, above=0)
     first_resistance = Parameter("ohm", "First guess of the battery's resistance", default=1e-3, above=0)
     period = Parameter("s", "Time between samples", default=1, at_least=1e-3)
     resistance = Discrete("ohm", "Estimate of the battery's resistance", start=1)
     rest_voltage = Discrete("V", "Estimate of the voltage without current")
-    drained = Discrete("1", "1 from when the charge reaches min_soc until it is one band above")
-    discharge_power = Variable("W", "Most power that may be drawn")
-    charge_power = Variable("W", "Most power that may be returned")
+    drained = Discrete("1", "1 from when soc reaches min_soc until it is one band above")
+    discharge_power = Variable("W", "Highest power that may be drawn")
+    charge_power = Variable("W", "Highest power that may be returned")
     _voltage = Discrete("V", "Voltage at the last sample")
     _current = Discrete("A", "Current at the last sample")
     _squares = Discrete("A^2", "Fading sum of the squared changes of current")

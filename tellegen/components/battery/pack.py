@@ -1,4 +1,4 @@
-"""The parts that a pack of separate cells needs besides its cells."""
+"""The components that a pack of separate cells needs besides its cells."""
 
 from __future__ import annotations
 

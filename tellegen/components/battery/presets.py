@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from tellegen.components.battery.circuit import Battery, datasheet_ocv
 from tellegen.components.battery.electrochemical import ElectrochemicalCell
 from tellegen.errors import UnknownNameError, suggestion
-from tellegen.model import Parameter, Table
+from tellegen.model import Parameter, Table, View
 
-# For the parts around a battery, and no parameters of it.
+# For the components around a battery, and no parameters of it.
 _SURROUNDINGS = {
     "mass": "kg",
     "heat_capacity": "J/K",
@@ -25,6 +25,8 @@ _SURROUNDINGS = {
 
 
 class PresetValue(NamedTuple):
+    """One value of a preset, with its unit, whether the paper publishes it, and a note on its origin."""
+
     value: Any
     unit: str
     published: bool
@@ -33,15 +35,38 @@ class PresetValue(NamedTuple):
 
 @dataclass(frozen=True)
 class BatteryPreset:
-    """A paper's battery. `values` are for one cell, and each says whether the paper gives it."""
+    """A paper's battery, as `battery_preset` gives it. `preset[name]` is one value, and printing lists all.
+
+    Attributes
+    ----------
+    description : str
+        What it is, and its source.
+    values : mapping of str to PresetValue
+        One cell's parameters, and its `mass`, `heat_capacity`, `cooled_area` and `max_current`.
+    """
 
     description: str
     values: Mapping[str, PresetValue]
     _kind: type
 
     def build(self, **changes: Any) -> Any:
-        """A new part, with any of its values changed."""
-        # Formulas are the part's own defaults. Left to those, the part can be written to a model file.
+        """A new battery with these values.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of the battery, which replace or add to the preset's, such as `series` or `initial`.
+
+        Returns
+        -------
+        Battery or ElectrochemicalCell
+
+        Raises
+        ------
+        InputError
+            If the battery has no such parameter, or a value is wrong.
+        """
+        # Formulas are the cell's own defaults. Left to those, the cell can be written to a model file.
         values = {
             name: entry.value
             for name, entry in self.values.items()
@@ -76,7 +101,7 @@ def _assumed(value: Any, note: str = "") -> tuple[Any, bool, str]:
 
 def _preset(description: str, kind: Any = Battery, **entries: tuple[Any, bool, str]) -> BatteryPreset:
     own = {name: entry[0] for name, entry in entries.items() if name not in _SURROUNDINGS}
-    declared = kind(**own)._declared
+    declared = View(kind(**own)).declarations
     values = {
         name: PresetValue(
             value, _SURROUNDINGS.get(name) or getattr(declared[name], "unit", "1"), published, note
@@ -218,12 +243,37 @@ _PRESETS = {
 
 
 def battery_presets() -> list[str]:
-    """The names that `battery_preset` takes."""
+    """The names of the battery presets.
+
+    Returns
+    -------
+    list of str
+        What `battery_preset` takes.
+    """
     return sorted(_PRESETS)
 
 
 def battery_preset(name: str) -> BatteryPreset:
-    """A paper's battery: `battery_preset("van").build(initial={"soc": 0.6})`."""
+    """A paper's battery, with the origin of each value.
+
+    Parameters
+    ----------
+    name : str
+        One of `battery_presets()`.
+
+    Returns
+    -------
+    BatteryPreset
+
+    Raises
+    ------
+    InputError
+        If there is no such preset.
+
+    Examples
+    --------
+    >>> battery = battery_preset("van").build(initial={"soc": 0.6})
+    """
     if not isinstance(name, str) or name not in _PRESETS:
         raise UnknownNameError(f"There is no battery preset {name!r}. {suggestion(name, _PRESETS)}")
     return _PRESETS[name]()

@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from tellegen.components._math import where
+from tellegen.components._structure import fixed_at_creation
 from tellegen.components.base import TwoPin
 from tellegen.errors import InputError, listing, suggestion
 from tellegen.model import (
@@ -21,6 +22,7 @@ from tellegen.model import (
     Stop,
     Transition,
     Variable,
+    View,
     constant,
     der,
     t,
@@ -84,33 +86,43 @@ class _Protocol(TwoPin):
             self.declare("temperature", Input("K", "Temperature to watch, such as the battery's"))
         elif "temperature" in values:
             raise InputError(
-                f"{self._label}.temperature is only held against max_temperature. Give that too."
+                f"{View(self).label}.temperature is only held against max_temperature. Give that too."
             )
         super().__init__(*unnamed, **values)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name == "steps" or name in _LIMITS and name not in self._declared:
-            raise InputError(f"{self._label}.{name} shapes the equations. Give it when you create the part.")
+        if name == "steps" or name in _LIMITS and name not in View(self).declarations:
+            raise fixed_at_creation(self, name)
         super().__setattr__(name, value)
 
     def shared_equations(self) -> Iterable[Any]:
         yield Eq(der(self.charge) * constant("3600 s/h"), self.current)
         yield Energy(supplied=self.voltage * self.current)
-        if "max_voltage" in self._declared:
+        if "max_voltage" in View(self).declarations:
             yield Stop(self.voltage > self.max_voltage * (1 + _MARGIN), "max_voltage")
-        if "min_voltage" in self._declared:
+        if "min_voltage" in View(self).declarations:
             yield Stop(self.voltage < self.min_voltage * (1 - _MARGIN), "min_voltage")
-        if "max_current" in self._declared:
+        if "max_current" in View(self).declarations:
             yield Stop(self.current**2 > self.max_current**2 * (1 + _MARGIN), "max_current")
-        if "max_temperature" in self._declared:
+        if "max_temperature" in View(self).declarations:
             yield Stop(self.temperature > self.max_temperature, "max_temperature")
 
 
 class Charger(_Protocol):
     """Charges at a constant current, then holds the voltage until the current has fallen to `cutoff_current`.
 
-    Give `max_voltage`, `min_voltage`, `max_current`, or `max_temperature` with the input `temperature`, to
-    end the run at that limit, with its name as the stop reason.
+    A limit that is passed ends the run, with its name as the stop reason.
+
+    Parameters
+    ----------
+    max_voltage, min_voltage : float or str, optional
+        Limits of the voltage, in V.
+    max_current : float or str, optional
+        Limit of the current either way, in A.
+    max_temperature : float or str, optional
+        Limit of the input `temperature`, in K.
+    temperature : expression, optional
+        The temperature to watch, such as the battery's. It goes with `max_temperature`.
     """
 
     charge_current = Parameter("A", "The constant current", above=0)
@@ -160,10 +172,16 @@ def _check_step(number: int, step: Any) -> None:
 class Cycler(_Protocol):
     """Runs `steps` in order, `repeat` times. Its `current` is positive while it charges.
 
-    A step is a dict with one of `charge`, `discharge` (A), `charge_power`, `discharge_power` (W), `hold` (V)
-    and `rest` (s). It ends at the first of its `duration`, `until_voltage`, `until_current` and `until_soc`,
-    which reads the input `soc`. With `pulse` and `pause` (s), it is pulsed. Each number is a parameter, such
-    as `step1_charge`. The limits are those of `Charger`.
+    Parameters
+    ----------
+    steps : list of dict
+        Each has one of `charge`, `discharge` (A), `charge_power`, `discharge_power` (W), `hold` (V) and `rest`
+        (s). It ends at the first of its `duration`, `until_voltage`, `until_current` and `until_soc`. With
+        `pulse` and `pause` (s), it is pulsed. Each number becomes a parameter, such as `step1_charge`.
+    soc : expression, optional
+        The state of charge that `until_soc` reads, such as the battery's.
+    max_voltage, min_voltage, max_current, max_temperature, temperature : optional
+        Limits that end the run, as for `Charger`.
     """
 
     steps = Option("The steps, as in [{'charge': 2, 'until_voltage': 4.2}, {'rest': 600}]")
@@ -188,9 +206,10 @@ class Cycler(_Protocol):
         super().__init__(*unnamed, **values)
         # With plain numbers, so that the option can be stored and the user's list may change.
         plain = [
-            {key: self._values[f"step{number}_{key}"] for key in step} for number, step in enumerate(steps, 1)
+            {key: View(self).values[f"step{number}_{key}"] for key in step}
+            for number, step in enumerate(steps, 1)
         ]
-        self._assign("steps", plain)
+        View(self).set({"steps": plain})
 
     def _miss(self, entries: Mapping[str, Any]) -> Any:
         """How far the terminals are from what the step asks, in amperes."""

@@ -8,7 +8,7 @@ from typing import Any
 from tellegen.components._math import clip, larger, magnitude, smaller, where
 from tellegen.components.battery.ageing import wang_throughput
 from tellegen.components.control.strategies import Bounded, soc_parameter
-from tellegen.components.powertrain.engine import Curve, FuelLaw
+from tellegen.components.powertrain.engine import Curve, FuelLaw, is_curve
 from tellegen.components.powertrain.motor import LossLaw
 from tellegen.model import (
     Clock,
@@ -29,14 +29,14 @@ Changes = list[tuple[Any, Any]]
 _GRID, _REFINEMENTS = 7, 8
 _WATT = constant("1 W")
 _SLOW = constant("0.1 rad/s")
-# Below `min_soc` the factor rises by this much within this range, which is dearer than any engine.
+# Below `min_soc` the factor rises by this much within this range, which costs more than any engine.
 _FLOOR_FACTOR, _FLOOR_BAND = 10, 0.02
 
 
 class ECMS(Bounded, FuelLaw, LossLaw, role="strategy"):
-    """Each `period`, picks the split with the least fuel power plus `s1` times the battery's inner power.
+    """Each `period`, picks the split with the least fuel power plus `s1` times the battery's internal power.
 
-    It holds its own copy of the engine's and the machine's laws, which a shipped vehicle ties to its parts.
+    It holds its own copy of the engine's and the machine's laws, which a shipped vehicle ties to the real ones.
     """
 
     soc = Input("1", "The battery's state of charge")
@@ -45,11 +45,11 @@ class ECMS(Bounded, FuelLaw, LossLaw, role="strategy"):
     )
     s1_charge = Parameter("1", "The factor while charging; at 0 it is s1", default=0, at_least=0)
     period = Parameter("s", "Time between decisions", default=0.5, at_least=1e-3)
-    target_soc = soc_parameter("Charge at which the penalty is 1", 0.6)
-    soc_window = Parameter("1", "Width of the window of charge about the target", default=0.4, above=0)
+    target_soc = soc_parameter("State of charge at which the penalty is 1", 0.6)
+    soc_window = Parameter("1", "Width of the state-of-charge window about the target", default=0.4, above=0)
     penalty = Parameter("1", "Weight of the penalty on leaving the target", default=0, at_least=0, neutral=0)
     exponent = Parameter("1", "Exponent of the penalty", default=3, at_least=1)
-    min_soc = soc_parameter("Charge below which it charges whatever the factor", 0.1)
+    min_soc = soc_parameter("State of charge below which it charges whatever the factor", 0.1)
     start_cost = Parameter(
         "W", "Cost of starting the source, and gain needed to stop it", default=2000, at_least=0
     )
@@ -77,7 +77,7 @@ class ECMS(Bounded, FuelLaw, LossLaw, role="strategy"):
     _step = Discrete("W", "Step of the search")
     _trial = Discrete("W", "The split on trial")
     _torque = Discrete("N m", "The machine's torque on trial")
-    _battery = Discrete("W", "The battery's inner power on trial")
+    _battery = Discrete("W", "The battery's internal power on trial")
     _cost = Discrete("W", "Cost of the trial")
     _least = Discrete("W", "Least cost so far")
 
@@ -96,9 +96,8 @@ class ECMS(Bounded, FuelLaw, LossLaw, role="strategy"):
         return self._bounds(1)
 
     def _fuel(self, rest: Any) -> Any:
-        if self._is_given("fuel_curve"):
-            fuel = self.fuel_curve(larger(rest, 0))
-        else:
+        fuel = self.fuel_curve(larger(rest, 0))
+        if not is_curve(fuel):
             speed = larger(self.engine_speed, _SLOW)
             fuel = self._fuel_power(speed, larger(rest, self.source_lowest) / (self.engine_path * speed))
         if self.can_stop:
@@ -166,8 +165,8 @@ class ECMS(Bounded, FuelLaw, LossLaw, role="strategy"):
 class RelayECMS(ECMS):
     """ECMS whose factor is high from `low_soc` up to `high_soc`, and low on the way down (D'Onofrio 2023)."""
 
-    low_soc = soc_parameter("Charge at which the factor turns high", 0.56)
-    high_soc = soc_parameter("Charge at which the factor turns low", 0.64)
+    low_soc = soc_parameter("State of charge at which the factor turns high", 0.56)
+    high_soc = soc_parameter("State of charge at which the factor turns low", 0.64)
     swing = Parameter(
         "1", "Share by which the factor lies above or below s1", default=0.1, at_least=0, at_most=1
     )
@@ -184,8 +183,15 @@ class RelayECMS(ECMS):
 class AdaptiveECMS(ECMS):
     """ECMS whose factor follows the state of charge by a PI law."""
 
-    gain = Parameter("1", "Relative rise of the factor per charge below target", default=3, at_least=0)
-    integral_gain = Parameter("1/s", "The same, per second", default=0.005, at_least=0)
+    gain = Parameter(
+        "1", "Relative rise of the factor per state of charge below target", default=3, at_least=0
+    )
+    integral_gain = Parameter(
+        "1/s",
+        "Relative rise of the factor per state of charge below target and per second",
+        default=0.005,
+        at_least=0,
+    )
     integral = Discrete("1", "Integral term, held within one half either way")
 
     def _adaptation(self) -> Changes:
@@ -203,7 +209,7 @@ class AgeingECMS(ECMS):
     temperature = Input("K", "The battery's temperature", default=298.15)
     one_c_power = Input("W", "The battery's power at a rate of 1 C")
     max_share = Parameter(
-        "1", "Most of the demand that the electric path takes", default=1, above=0, at_most=1
+        "1", "Largest share of the demand that the electric path takes", default=1, above=0, at_most=1
     )
     regeneration = Option(
         "In braking: take 'all'; choose within max_share as in traction ('shared'); or choose 'free' of it",
@@ -234,15 +240,15 @@ class AgeingECMS(ECMS):
 
 
 class HeatCostECMS(AdaptiveECMS):
-    """Adaptive ECMS that makes discharge dearer by the heating it causes (Geringer et al. 2021, method A)."""
+    """Adaptive ECMS that raises the cost of discharge by the heating it causes (Geringer et al. 2021, method A)."""
 
     temperature = Input("K", "The battery's temperature", default=298.15)
     ambient = Input("K", "Temperature of the coolant", default=298.15)
     conductance = Input("W/K", "From the battery to the coolant", default=0)
-    heat_capacity = Parameter("J/K", "Of the battery", default=3600, above=0)
+    heat_capacity = Parameter("J/K", "The battery's heat capacity", default=3600, above=0)
     health_factor = Parameter("1", "Weight for the gap to the planned health", default=1, at_least=0)
     fast_heating = Parameter(
-        "K/s", "Heating at which discharge is 30 % dearer, at 25 degC", default=0.3, above=0
+        "K/s", "Heating at which discharge costs 30 % more, at 25 degC", default=0.3, above=0
     )
 
     def _extra_cost(self) -> Any:

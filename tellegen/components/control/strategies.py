@@ -1,4 +1,4 @@
-"""Energy management by rules, and the coordinator that holds any strategy to what the parts can do.
+"""Energy management by rules, and the coordinator that holds any strategy to what the components can do.
 
 A strategy gives `split`: the power from the electric path. The engine or fuel cell gives the rest.
 """
@@ -26,11 +26,12 @@ from tellegen.model import (
 
 
 def soc_parameter(meaning: str, default: float) -> Parameter:
+    """Declare a state of charge, from 0 to 1, with its description and default."""
     return Parameter("1", meaning, default=default, at_least=0, at_most=1)
 
 
 class Bounded(Component):
-    """Knows what the two paths can give."""
+    """Base of the components that know the power limits of the electric path and the source."""
 
     demand = Input("W", "Power that the two paths must give together")
     electric_lowest = Input("W", "Lowest power of the electric path")
@@ -55,7 +56,7 @@ class Coordinator(Bounded, role="coordinator"):
 
     split = Input("W", "Power that the strategy asks of the electric path", default=0)
     start_power = Parameter("W", "Power left to the source at which it starts", default=500, above=0)
-    least_run = Parameter("s", "Least time for which it then runs", default=3, at_least=0.01)
+    least_run = Parameter("s", "Minimum time for which it then runs", default=3, at_least=0.01)
     on = Discrete("1", "1 while the source is to run")
     lowest = Variable("W", "Lowest split that is obeyed now")
     highest = Variable("W", "Highest split that is obeyed now")
@@ -79,7 +80,7 @@ class Coordinator(Bounded, role="coordinator"):
 
 
 class Rule(Component, role="strategy"):
-    """Base of the strategies that read only the demand and the charge."""
+    """Base of the strategies that read only the demand and the state of charge."""
 
     demand = Input("W", "Power that the two paths must give together")
     soc = Input("1", "The battery's state of charge")
@@ -90,8 +91,8 @@ class ThermostatStrategy(Rule):
     """Runs the source at one power from a low state of charge up to a high one."""
 
     source_power = Parameter("W", "Power of the running source", default=20e3, above=0)
-    low_soc = soc_parameter("Charge at which the source starts", 0.5)
-    high_soc = soc_parameter("Charge at which the source stops", 0.7)
+    low_soc = soc_parameter("State of charge at which the source starts", 0.5)
+    high_soc = soc_parameter("State of charge at which the source stops", 0.7)
     charging = Discrete("1", "1 on the way from low_soc to high_soc")
 
     def equations(self) -> Iterable[Any]:
@@ -102,14 +103,12 @@ class ThermostatStrategy(Rule):
 
 
 class PowerFollower(Rule):
-    """The source follows the demand, plus a share that restores the charge. It rests while that is small."""
+    """The source follows the demand, plus a share that restores the state of charge. It stops at low power."""
 
-    source_power = Parameter(
-        "W", "Power added when the charge is soc_span below target", default=20e3, above=0
-    )
-    target_soc = soc_parameter("Charge to hold", 0.6)
-    soc_span = Parameter("1", "Error in charge that asks for source_power", default=0.1, above=0)
-    least_power = Parameter("W", "The source starts above this, and rests below half", default=8e3, above=0)
+    source_power = Parameter("W", "Power added when soc is soc_span below target", default=20e3, above=0)
+    target_soc = soc_parameter("State of charge to hold", 0.6)
+    soc_span = Parameter("1", "Error in state of charge that asks for source_power", default=0.1, above=0)
+    least_power = Parameter("W", "The source starts above this, and stops below half", default=8e3, above=0)
     following = Discrete("1", "1 while the source follows")
 
     def _wanted(self) -> Any:
@@ -128,7 +127,7 @@ class PowerFollower(Rule):
 class ChargeDepleting(PowerFollower):
     """Drives on the battery until it reaches `target_soc`, and then holds that as a power follower."""
 
-    sustaining = Discrete("1", "1 once the charge has reached its target")
+    sustaining = Discrete("1", "1 once the state of charge has reached its target")
 
     def _active(self) -> Any:
         return self.sustaining * self.following
@@ -138,10 +137,10 @@ class ChargeDepleting(PowerFollower):
 
 
 class RangeExtender(Rule):
-    """The source charges the battery: it starts below `start_soc`, and gives more as the charge falls."""
+    """The source charges the battery: it starts below `start_soc`, and gives more as `soc` falls."""
 
     source_highest = Input("W", "Highest power of the running source")
-    start_soc = soc_parameter("Charge below which the source runs", 0.85)
+    start_soc = soc_parameter("State of charge below which the source runs", 0.85)
     soc_span = Parameter(
         "1", "Fall below start_soc at which it gives its highest power", default=0.5, above=0
     )

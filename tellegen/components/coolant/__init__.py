@@ -1,4 +1,12 @@
-"""Coolant loops: fluids, pumps, valves and heat exchangers."""
+"""Coolant loops: fluids, pumps, valves and heat exchangers.
+
+- `flow`: reservoir, flow source, pump, fan and thermostat valve.
+- `heat`: volume, heater, chiller, radiator, channel and cold plate.
+- `base`: the fluids, `CoolantPort`, and the base classes and helpers for a component of your own.
+
+A component's `mass_flow` is positive from `a` to `b` and may reverse; a port's is positive into the component.
+`heat_flow` is positive into the fluid, and pressures are gauge pressures. Connected ports need the same `fluid`.
+"""
 
 from tellegen.components.coolant.base import (
     CoolantPart,

@@ -1,4 +1,4 @@
-"""The coolant domain: its fluids, its port, and the bases of its parts."""
+"""The coolant domain: its fluids, its port, and the bases of its components."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from tellegen.model import (
     Port,
     Table,
     Variable,
+    View,
     constant,
     der,
     no_event,
@@ -145,24 +146,43 @@ class FluidOption(Option):
 
 
 def fluid_option(default: str) -> FluidOption:
+    """Declare the option that holds a component's fluid.
+
+    Parameters
+    ----------
+    default : str
+        "air", "water" or "water-glycol".
+
+    Returns
+    -------
+    FluidOption
+    """
     return FluidOption("'air', 'water', 'water-glycol', or a mapping of properties", default=default)
 
 
 class CoolantPort(Port):
-    """An opening for a liquid or for air. `option` names the option of its part that holds the fluid."""
+    """An opening for a liquid or for air.
+
+    Parameters
+    ----------
+    description : str
+        What it is for.
+    option : str
+        The name of its component's option that holds the fluid.
+    """
 
     domain = "coolant"
     floats = True
     advice = (
         "Two imposed pressures need a pressure drop between them: put a Channel there, or remove a Reservoir",
         "A path takes one imposed flow, and a way out: remove a FlowSource, or add a Reservoir",
-        "Give each parallel branch a pressure drop, and each closed loop a part that holds fluid",
+        "Give each parallel branch a pressure drop, and each closed loop a component that holds fluid",
     )
     fields = {
         "pressure": Variable("Pa", "Pressure above the atmosphere's"),
-        "mass_flow": Variable("kg/s", "Mass flow into the part"),
-        "leaving_temperature": Variable("K", "Temperature of fluid that leaves the part here"),
-        "entering_temperature": Variable("K", "Temperature of fluid that enters the part here"),
+        "mass_flow": Variable("kg/s", "Mass flow into the component"),
+        "leaving_temperature": Variable("K", "Temperature of fluid that leaves the component here"),
+        "entering_temperature": Variable("K", "Temperature of fluid that enters the component here"),
     }
 
     def __init__(self, description: str = "", *, option: str = "fluid") -> None:
@@ -170,13 +190,24 @@ class CoolantPort(Port):
         self._option = option
 
     def medium(self) -> Any:
-        """The fluid, with `density`, `specific_heat`, `conductivity` and `viscosity(temperature)`."""
-        if not isinstance(self.part._declared.get(self._option), FluidOption):
-            raise ModelError(f"The port {self!r} has no fluid. Derive its part from CoolantPart.")
+        """The fluid at this port.
+
+        Returns
+        -------
+        object
+            With `density`, `specific_heat`, `conductivity` and `viscosity(temperature)`, as expressions in SI.
+
+        Raises
+        ------
+        ModelError
+            If the component has no option for a fluid.
+        """
+        if not isinstance(View(self.part).declarations.get(self._option), FluidOption):
+            raise ModelError(f"The port {self!r} has no fluid. Derive its component from CoolantPart.")
         return _medium(getattr(self.part, self._option))
 
     def power(self) -> Any:
-        """The enthalpy flow into the part: heat carried, and work of the pressure."""
+        """The enthalpy flow into the component, in W: heat carried, and work of the pressure."""
         fluid = self.medium()
         crossing = no_event(where(self.mass_flow > 0, self.entering_temperature, self.leaving_temperature))
         return self.mass_flow * (
@@ -185,13 +216,13 @@ class CoolantPort(Port):
 
 
 class CoolantPart(Component):
-    """Base of the parts that have a `CoolantPort`."""
+    """Base of the components that have a `CoolantPort`."""
 
     fluid = fluid_option("water-glycol")
 
 
 class Passage(CoolantPart):
-    """A part that fluid flows through, either way."""
+    """A component that fluid flows through, either way."""
 
     a = CoolantPort("Inlet, while the flow is positive")
     b = CoolantPort("Outlet, while the flow is positive")
@@ -203,12 +234,36 @@ class Passage(CoolantPart):
 
 
 def squared(share: Any) -> Any:
-    """A share of the rated flow, squared with its sign."""
+    """A share of the rated flow, squared with its sign, for a pressure drop.
+
+    Parameters
+    ----------
+    share : expression
+        Mass flow over the rated one.
+
+    Returns
+    -------
+    expression
+        1 at the rated flow. It turns linear near zero, so that it has a slope there.
+    """
     return share * sympy.sqrt(share**2 + _CREEP**2, evaluate=False) / (1 + _CREEP**2) ** 0.5
 
 
 def transfer_units(conductance: Any, port: Any) -> Any:
-    """Conductance over the heat capacity rate, within the range in which its exponential is of use."""
+    """The number of transfer units (NTU): conductance over the heat capacity rate.
+
+    Parameters
+    ----------
+    conductance : expression
+        In W/K.
+    port : CoolantPort
+        Gives the mass flow and the fluid.
+
+    Returns
+    -------
+    expression
+        Clipped to the range in which its exponential is of use.
+    """
     rate = magnitude(port.mass_flow) * port.medium().specific_heat + constant("1e-12 W/K")
     return no_event(clip(conductance / rate, 1e-7, 40))
 
@@ -217,13 +272,41 @@ def past_wall(mean: Any, wall: Any, conductance: Any, port: Any) -> Any:
     """The outlet temperature of fluid that nears a wall's exponentially, and has `mean` along the way.
 
     Unlike a stirred volume this is exact in a steady state, and unlike effectiveness it holds at zero flow.
+
+    Parameters
+    ----------
+    mean, wall : expression
+        The temperatures of fluid and wall, in K.
+    conductance, port
+        As for `transfer_units`.
+
+    Returns
+    -------
+    expression
+        In K.
     """
     units = transfer_units(conductance, port)
     return wall + (mean - wall) * units / (sympy.exp(units, evaluate=False) - 1)
 
 
 def hold_fluid(part: Any, ports: Iterable[Any], volume: Any, heat: Any) -> Iterable[Any]:
-    """The heat balance of a part with a `temperature` and an `outlet_temperature`. Friction warms it."""
+    """The heat balance of the fluid inside a component. Friction warms it.
+
+    Parameters
+    ----------
+    part : Component
+        With a port `a`, and the variables `temperature` and `outlet_temperature`.
+    ports : iterable of CoolantPort
+        All of the fluid's openings.
+    volume : expression
+        In m^3.
+    heat : expression
+        Heat flow into the fluid, in W.
+
+    Yields
+    ------
+    Equations, the energy account, and limits at freezing and boiling.
+    """
     fluid, gained = part.a.medium(), heat
     for port in ports:
         yield Eq(port.leaving_temperature, part.outlet_temperature)

@@ -19,7 +19,7 @@ from tellegen.components.coolant.base import (
     transfer_units,
 )
 from tellegen.errors import InputError
-from tellegen.model import Energy, Eq, Input, Lookup, Parameter, ThermalPort, Variable, no_event
+from tellegen.model import Energy, Eq, Input, Lookup, Parameter, ThermalPort, Variable, View, no_event
 
 # Reynolds numbers. Between them, friction and heat transfer are interpolated.
 _LAMINAR, _TURBULENT = 2300, 4000
@@ -40,7 +40,7 @@ class _Exchanger(Passage):
 
 
 class _Rated(_Exchanger):
-    """A part whose pressure drop is known at one flow, and goes with its square."""
+    """A component whose pressure drop is known at one flow, and goes with its square."""
 
     volume = Parameter("m^3", "Fluid inside", above=0)
     pressure_drop = Parameter("Pa", "Pressure drop at the rated flow", default=0, at_least=0, neutral=0)
@@ -49,9 +49,9 @@ class _Rated(_Exchanger):
     def __init__(self, *unnamed: Any, **values: Any) -> None:
         super().__init__(*unnamed, **values)
         for side in ("", "air_"):
-            if self._values.get(f"{side}pressure_drop") and f"{side}rated_flow" not in self._given:
+            if View(self).values.get(f"{side}pressure_drop") and f"{side}rated_flow" not in View(self).given:
                 raise InputError(
-                    f"{self._label} needs {side}rated_flow, the flow at which its {side}pressure_drop holds."
+                    f"{View(self).label} needs {side}rated_flow, the flow at which its {side}pressure_drop holds."
                 )
 
     def shared_equations(self) -> Iterable[Any]:
@@ -85,7 +85,7 @@ class Chiller(_Rated):
     """A refrigerator that cools a stirred volume towards a set point, as far as its capacity allows."""
 
     set_point = Input("K", "Temperature above which it cools")
-    capacity = Input("W", "The most heat that it removes; 0 switches it off", at_least=0)
+    capacity = Input("W", "Cooling capacity; 0 switches it off", at_least=0)
     band = Parameter("K", "Rise above the set point at which it reaches its capacity", default=1, above=0)
     cop = Lookup(
         "1", "Heat removed over electric power", over={"temperature": "K", "heat": "W"}, default=2.5, above=0

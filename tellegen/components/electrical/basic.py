@@ -1,4 +1,4 @@
-"""Electrical parts: passive elements, sources, loads, the switch and the diode."""
+"""Electrical components: passive elements, sources, loads, the switch and the diode."""
 
 from __future__ import annotations
 
@@ -112,7 +112,19 @@ class PowerLoad(TwoPin):
 
 
 def draws(part: TwoPin, power: Any) -> Any:
-    """The equation of a part that draws `power`, which holds at 0 V too as long as the power is zero."""
+    """The equation of a component that draws `power`, which holds at 0 V too as long as the power is zero.
+
+    Parameters
+    ----------
+    part : TwoPin
+        The component.
+    power : expression
+        Its voltage times its current, in W.
+
+    Returns
+    -------
+    Eq
+    """
     return Eq(where(Eq(power, 0), constant("1 V"), part.voltage) * part.current, power)
 
 

@@ -19,6 +19,7 @@ from tellegen.model import (
     Parameter,
     Transition,
     Variable,
+    View,
     When,
     constant,
     der,
@@ -44,7 +45,15 @@ def _limit(meaning: str) -> Parameter:
 
 
 class DcDcConverter(Lossy):
-    """A two-way buck and boost converter, averaged over its switching. `command` sets the side `p2`, `n2`."""
+    """A two-way buck and boost converter, averaged over its switching. `command` sets the side `p2`, `n2`.
+
+    Parameters
+    ----------
+    control : str
+        What `command` sets at the output: "power", "current" or "voltage".
+    command : float, str, Profile or expression
+        An input, in W, A or V. A negative power or current flows back to the input side.
+    """
 
     p1 = ElectricalPort("Positive pin of the input")
     n1 = ElectricalPort("Negative pin of the input")
@@ -63,9 +72,9 @@ class DcDcConverter(Lossy):
         "ohm", "Further loss per square of the output current", default=0, at_least=0, neutral=0
     )
     standby_power = Parameter("W", "Further loss at any load", default=0, at_least=0, neutral=0)
-    max_current = _limit("Most output current either way")
-    max_reverse_current = _limit("Most current into the output")
-    max_input_current = _limit("Most input current either way")
+    max_current = _limit("Highest output current either way")
+    max_reverse_current = _limit("Highest current into the output")
+    max_input_current = _limit("Highest input current either way")
     time_constant = Parameter(
         "s", "Lag behind the command, 1/(2 pi bandwidth)", default=0, at_least=0, neutral=0
     )
@@ -82,7 +91,7 @@ class DcDcConverter(Lossy):
     _started = Discrete("1", "Whether the reference has taken its first value")
 
     def __init__(self, *, control: str = "power", **values: Any) -> None:
-        unit = _UNITS[self._accept("control", control)]
+        unit = _UNITS[View(self).member("control").accept(control)]
         self.declare("command", Input(unit, f"The {control} asked of the output"))
         self.declare("reference", Variable(unit, "The command after the lag", nominal=1.0))
         self.declare("_lagged", Variable(unit, "The state of the lag", nominal=1.0))

@@ -22,6 +22,7 @@ from tellegen.model import (
     Parameter,
     Table,
     Variable,
+    View,
     When,
     constant,
     der,
@@ -131,7 +132,7 @@ class FuelCellStack(_FuelCell):
 class FuelCellSystem(_FuelCell):
     """A stack with its auxiliaries and converter, as one efficiency curve. It puts `demand` on the bus."""
 
-    rated_power = Parameter("W", "The most net power", above=0)
+    rated_power = Parameter("W", "Rated net power", above=0)
     demand = Input("W", "Net power asked for")
     efficiency = Lookup(
         "1",
@@ -141,7 +142,7 @@ class FuelCellSystem(_FuelCell):
         above=0,
         at_most=1,
     )
-    idle_consumption = Parameter("W", "The least hydrogen power while it runs", default=0, at_least=0)
+    idle_consumption = Parameter("W", "Lowest hydrogen power while it runs", default=0, at_least=0)
     time_constant = Parameter("s", "Lag behind the demand", default=0, at_least=0, neutral=0)
     load = Variable("1", "Net power over the rated one, while it runs", nominal=0.1)
 
@@ -191,25 +192,59 @@ class FuelCellAgeing(Component, role="fuel_cell_ageing"):
     high_power_time = Variable("s", "Time at high power", nominal=1.0)
     _started_by = Discrete("s", "When the last start ends")
 
+    @property
+    def attached(self) -> bool:
+        """Whether the law has a power to watch, from `attach` or as a value."""
+        return "power" in View(self).given
+
+    def feed_back(self, fuel_cell: Component) -> None:
+        """Make a fuel cell age by this law, as `attach(..., feedback=True)` does.
+
+        Parameters
+        ----------
+        fuel_cell : Component
+            Its input `fade` is set.
+
+        Raises
+        ------
+        InputError
+            If it has no such input.
+        """
+        View(fuel_cell).set({"fade": self.end_of_life * self.damage})
+
     def attach(self, fuel_cell: Component, *, feedback: bool = False) -> None:
-        """Watch a fuel cell. With `feedback`, the damage lowers its voltage, and so its efficiency."""
-        if not isinstance(fuel_cell, Component) or not {"power", "running", "fade"} <= set(
-            fuel_cell._attributes()
-        ):
+        """Wire the law to a fuel cell.
+
+        Parameters
+        ----------
+        fuel_cell : Component
+            A `FuelCellStack`, a `FuelCellSystem`, or anything else with `power`, `running` and `fade`.
+        feedback : bool
+            Whether the damage lowers its voltage, and so its efficiency.
+
+        Raises
+        ------
+        InputError
+            If `fuel_cell` lacks those, or neither it nor the law has a `rated_power`.
+        ModelError
+            If the law is attached already.
+        """
+        law, needed = View(self), ("power", "running", "fade")
+        if not isinstance(fuel_cell, Component) or not all(name in View(fuel_cell) for name in needed):
             raise InputError(
-                f"{self._label} attaches to a FuelCellStack or FuelCellSystem, not to {fuel_cell!r}."
+                f"{law.label} attaches to a FuelCellStack or FuelCellSystem, not to {fuel_cell!r}."
             )
-        if "power" in self._given:
-            raise ModelError(f"{self._label} already has a power to watch. Give each fuel cell its own law.")
-        if "rated_power" not in self._given:
-            if "rated_power" not in fuel_cell._attributes():
+        if self.attached:
+            raise ModelError(f"{law.label} already has a power to watch. Give each fuel cell its own law.")
+        if "rated_power" not in law.given:
+            if "rated_power" not in View(fuel_cell):
                 raise InputError(
-                    f"{self._label} needs rated_power=..., since {fuel_cell._label} states none."
+                    f"{law.label} needs rated_power=..., since {View(fuel_cell).label} states none."
                 )
             self.rated_power = fuel_cell.rated_power
         self.power, self.running = fuel_cell.power, fuel_cell.running
         if feedback:
-            fuel_cell.fade = self.end_of_life * self.damage
+            self.feed_back(fuel_cell)
 
     def equations(self) -> Iterable[Any]:
         on = self.running > 0.5

@@ -1,1 +1,10 @@
-"""Mechanical components: shafts, gears, friction, and motion along a line."""
+"""Mechanical components: shafts, gears, friction, and motion along a line.
+
+- `rotational`: inertia, spring, damper, gears, and sources of torque and speed.
+- `friction`: clutch and brake, which stick and slip, and their base class.
+- `translational`: mass, sources of force and speed, wheel and vehicle body.
+- `sensors`: speed and torque.
+
+Ports carry a speed, and a torque or force that is positive where it acts on the component in the direction of
+positive speed. A coupling's `torque` passes from `a` to `b`, and a `ratio` is the speed of `a` over that of `b`.
+"""

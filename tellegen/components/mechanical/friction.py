@@ -42,7 +42,7 @@ def _positive(value: Any) -> Any:
 
 
 class Friction(Component):
-    """Base of parts with one friction element. Yield from `friction` in `equations`."""
+    """Base of components with one friction element. Yield from `friction` in `equations`."""
 
     mode = Discrete("1", "-1 slipping backwards, 0 stuck, 1 slipping forwards, 2 free", start=FREE)
     _strain = Discrete("1", "The direction in which it is loaded to its peak while stuck, or 0")
@@ -51,7 +51,20 @@ class Friction(Component):
     def friction(self, slip: Any, load: Any, capacity: Any, peak: Any = 1) -> Iterable[Any]:
         """Set `load` to `capacity` against the slip, or while stuck to whatever holds the slip at zero.
 
-        `slip` and `load` are variables of the part, the first declared with `jumps=True`.
+        Parameters
+        ----------
+        slip : Variable
+            The component's relative speed, in rad/s or m/s, declared with `jumps=True`.
+        load : Variable
+            Its friction torque or force, in N m or N.
+        capacity : expression
+            The load while it slips. At or below zero the element is free.
+        peak : expression
+            Break-away load over sliding load.
+
+        Yields
+        ------
+        The equation of `load`, and the transitions of `mode`.
         """
         mode, strain, second = self.mode, self._strain, constant("1 s")
         speed, force = slip / constant(f"1 {slip.unit}"), constant(f"1 {load.unit}")

@@ -1,4 +1,4 @@
-"""Rotating parts: inertia, spring, damper, gears and sources."""
+"""Rotating components: inertia, spring, damper, gears and sources."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ class SpeedSource(Component):
 
 
 class Coupling(Component):
-    """A part that passes `torque` from shaft `a` to shaft `b`."""
+    """A component that passes `torque` from shaft `a` to shaft `b`."""
 
     a = RotationalPort("One shaft")
     b = RotationalPort("The other shaft")
@@ -117,7 +117,23 @@ class Gear(Lossy):
 
 
 def mesh(part: Lossy, torque_in: Any, output: RotationalPort, efficiency: Any) -> Iterable[Any]:
-    """The torque balance and loss of a gear mesh, with `torque_in` referred to the `output` shaft."""
+    """The torque balance and loss of a gear mesh.
+
+    Parameters
+    ----------
+    part : Lossy
+        The component whose `loss` it is.
+    torque_in : expression
+        The input torque times the ratio, in N m.
+    output : RotationalPort
+        The output shaft.
+    efficiency : expression
+        Power out over power in, whichever way it flows.
+
+    Yields
+    ------
+    Equations, and the energy account.
+    """
     # This share of the sum of both torques leaves out = efficiency * in, in either direction.
     share = (1 - efficiency) / (1 + efficiency)
     drag = share * magnitude(torque_in - output.torque) * clip(output.speed / _CREEP, -1, 1)

@@ -1,4 +1,4 @@
-"""Parts that move along a line: a mass, sources, the wheel and the vehicle's body."""
+"""Components that move along a line: a mass, sources, the wheel and the vehicle's body."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Between engine and wheels: differential, gearbox, launch clutch and torque converter.
 
-Each passes torque from `a` towards the wheels, and a wish the other way: given the `demand` at its output,
-its `request` is the torque that it needs at `a`.
+Each passes torque from `a` towards the wheels, and a torque request the other way: given the `demand` at its
+output, its `request` is the torque that it needs at `a`.
 """
 
 from __future__ import annotations
@@ -51,8 +51,8 @@ def _before_mesh(torque: Any, efficiency: Any) -> Any:
 
 class _Stage(Lossy):
     a = RotationalPort("The side of the engine or motor")
-    demand = Input("N m", "Torque wanted at the output", default=0)
-    request = Variable("N m", "Torque needed at a to meet the demand")
+    demand = Input("N m", "Torque demand at the output", default=0)
+    request = Variable("N m", "Torque request at a, which meets the demand")
     torque = Variable("N m", "Torque given at the output")
 
     def shared_equations(self) -> Iterable[Any]:
@@ -92,6 +92,11 @@ class Gearbox(_Stage):
 
     In a shift the speed ratio runs evenly from one gear to the next, so no speed jumps. The clutch of one
     of the two gears carries the torque meanwhile, and its slip is part of `loss`.
+
+    Parameters
+    ----------
+    ratios : list of float
+        Speed of `a` over speed of `b` in each gear, falling from first gear to top gear.
     """
 
     b = RotationalPort("The side of the wheels")
@@ -132,7 +137,7 @@ class Gearbox(_Stage):
         )
 
     def _decision(self) -> list[tuple[Any, Any]]:
-        gear, wish, speed, first = self.gear, self._wish, self.b.speed, t <= 0
+        gear, target, speed, first = self.gear, self._wish, self.b.speed, t <= 0
         floor = larger(self.down_speed, self.needed_speed)
         # The margin keeps it from hunting when the load is near what a gear can give.
         ceiling = self._top_gear(larger(self.down_speed, _KICK_DOWN_MARGIN * self.needed_speed))
@@ -143,13 +148,13 @@ class Gearbox(_Stage):
         urgent = first | (now < self.needed_speed) | (now > self.max_speed) | (now < self.down_speed / 2)
         waited = t - self._content > self.delay + self.shift_time / 2
         return [
-            (wish, smaller(larger(gear, smaller(scheduled, ceiling)), self._top_gear(floor))),
-            (wish, where(first, wish, smaller(wish, gear + 1))),
-            (self._content, where(Eq(wish, gear), t, self._content)),
-            (wish, where(urgent | waited, wish, gear)),
-            (self._content, where(Eq(wish, gear), self._content, t)),
-            (self.shifts, self.shifts + where(first | Eq(wish, gear), 0, 1)),
-            (gear, wish),
+            (target, smaller(larger(gear, smaller(scheduled, ceiling)), self._top_gear(floor))),
+            (target, where(first, target, smaller(target, gear + 1))),
+            (self._content, where(Eq(target, gear), t, self._content)),
+            (target, where(urgent | waited, target, gear)),
+            (self._content, where(Eq(target, gear), self._content, t)),
+            (self.shifts, self.shifts + where(first | Eq(target, gear), 0, 1)),
+            (gear, target),
             (self._old, self._new),
             (self._new, self._ratio_of(gear)),
             (self._old, where(first, self._new, self._old)),
@@ -186,7 +191,7 @@ class _Launch(_Stage):
         yield Eq(self.loss, self.a.torque * self.a.speed - self.torque * self.b.speed)
 
     def _passable(self) -> Any:
-        """The demand without the braking that a slipping part cannot pass. That fades in just above idle."""
+        """The demand without the braking that a slipping device cannot pass. That fades in just above idle."""
         closed = clip((self.b.speed - self.idle_speed) / constant("10 rad/s"), 0, 1)
         return no_event(larger(self.demand, closed * self.demand))
 
@@ -222,7 +227,7 @@ class TorqueConverter(_Launch):
     capacity = Parameter("N m s^2/rad^2", "Pump torque at stall, over pump speed squared", above=0)
     stall_ratio = Parameter("1", "Turbine torque over pump torque at stall", default=2, at_least=1, at_most=3)
     from_demand = Option("Take the pump's speed from the demand", default=False, choices=(False, True))
-    max_demand = Parameter("N m", "Most turbine torque that sets the pump's speed", default=1e6, above=0)
+    max_demand = Parameter("N m", "Highest turbine torque that sets the pump's speed", default=1e6, above=0)
     lock = Input(
         "1", "Share of the slip that lock-up removes, with from_demand", default=0, at_least=0, at_most=1
     )

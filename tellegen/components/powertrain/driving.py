@@ -15,7 +15,7 @@ _SLACK = constant("1e-3 N")
 
 
 class Route(Component, role="route"):
-    """The speed to follow and the road's grade. Name it `cycle`, and `studies.drive` sets both."""
+    """The speed to follow and the road's grade. `studies.drive` sets both from its cycle."""
 
     speed = Input("m/s", "Speed to follow", default=0, at_least=0)
     grade = Input("1", "Rise over run", default=0, at_least=-1, at_most=1)
@@ -31,7 +31,7 @@ class Driver(Component):
     mass = Parameter("kg", "Mass that the driver expects, with that of rotating parts", above=0)
     feed_forward = Parameter("1", "Share of the expected force that is asked for", default=1, at_least=0)
     gain = Parameter("1/s", "Acceleration asked for, per speed error", default=1, at_least=0)
-    integral_gain = Parameter("1/s^2", "The same, per distance lost", default=0.1, at_least=0)
+    integral_gain = Parameter("1/s^2", "Acceleration asked for, per distance lost", default=0.1, at_least=0)
     hold = Parameter("m/s^2", "Braking at a stop, beyond what the grade needs", default=0.5, above=0)
     error = Variable("m/s", "Target less speed")
     integral = Variable("m/s^2", "Integral term", nominal=0.1)
@@ -64,7 +64,7 @@ class BrakeBlending(Component):
     speed = Input("m/s", "Speed of the vehicle")
     grade_force = Input("N", "Pull of gravity backwards, for the hill hold", default=0)
     share = Parameter("1", "Share of braking offered to the powertrain", default=1, at_least=0, at_most=1)
-    max_force = Parameter("N", "Most braking offered to the powertrain", default=1e6, at_least=0)
+    max_force = Parameter("N", "Highest braking force offered to the powertrain", default=1e6, at_least=0)
     fade_speed = Parameter("m/s", "Speed below which regeneration fades out", default=2, above=0)
     fade = Variable("1", "Share of regeneration that is left at this speed")
     request = Variable("N", "Force asked of the powertrain")

@@ -18,6 +18,7 @@ from tellegen.model import (
     Limit,
     Lookup,
     Parameter,
+    Reference,
     RotationalPort,
     Transition,
     Variable,
@@ -41,6 +42,11 @@ class Curve(Lookup):
         return accepted
 
 
+def is_curve(reading: Any) -> bool:
+    """Whether a `Curve` was given, from a reading of it: one that was left out reads as its bare symbol."""
+    return not isinstance(reading, Reference)
+
+
 class FuelLaw(Component):
     """An engine's fuel: from a map if it has one, or else from Willans lines."""
 
@@ -54,15 +60,12 @@ class FuelLaw(Component):
     friction = Lookup("N m", "Drag of friction and pumping", over={"speed": "rad/s"}, default=0, at_least=0)
     heating_value = Parameter("J/kg", "Lower heating value of the fuel", default=43e6, above=1e6)
 
-    def _is_given(self, name: str) -> bool:
-        return bool(self._form(name) != ("number",))
-
     def _fuel_power(self, speed: Any, torque: Any) -> Any:
         """Below zero torque it falls in a line, to nothing where the engine is dragged."""
         friction, load = self.friction(speed), larger(torque, 0)
-        if self._is_given("fuel_map"):
+        if is_curve(rate := self.fuel_map(speed, load)):
             fired = clip(1 + torque / larger(friction, constant("1e-9 N m")), 0, 1)
-            return self.heating_value * self.fuel_map(speed, load) * where(torque < -1e-6, fired, 1)
+            return self.heating_value * rate * where(torque < -1e-6, fired, 1)
         return larger(torque + friction, 0) * speed / self.indicated_efficiency(speed, load)
 
 
@@ -70,7 +73,7 @@ class Engine(FuelLaw, Lossy, role="engine"):
     """Gives the torque asked of it, from its drag up to full load. Give it mass with an `Inertia`."""
 
     shaft = RotationalPort("The crankshaft")
-    request = Input("N m", "Torque asked for")
+    request = Input("N m", "Torque request")
     needed = Input("1", "1 while it is needed, 0 while it may stop", default=1)
     accessories = Input(
         "W", "Power that an alternator and the like take from the crank", default=0, at_least=0

@@ -80,8 +80,8 @@ class LossLaw(Component):
 
 class _Machine(LossLaw, TwoPin, Lossy):
     shaft = RotationalPort("The rotor")
-    max_torque = Lookup("N m", "Most torque, either way", over={"speed": "rad/s"}, at_least=0)
-    max_power = Parameter("W", "Most power at the shaft", default=1e9, above=0)
+    max_torque = Lookup("N m", "Highest torque, either way", over={"speed": "rad/s"}, at_least=0)
+    max_power = Parameter("W", "Highest power at the shaft", default=1e9, above=0)
     max_speed = Parameter("rad/s", "Speed at which the torque has fallen to zero", default=1e5, above=0)
     voltage_derating = Lookup("1", "Share of the envelope left", over={"voltage": "V"}, default=1, at_least=0)
     thermal_derating = Lookup(
@@ -90,7 +90,7 @@ class _Machine(LossLaw, TwoPin, Lossy):
     torque = Variable("N m", "Torque given to the shaft")
     power = Variable("W", "Electrical power drawn")
     shaft_power = Variable("W", "Power given to the shaft")
-    envelope = Variable("N m", "Most torque at this speed, after derating")
+    envelope = Variable("N m", "Highest torque at this speed, after derating")
     _pace = Variable("rad/s", "Speed without its sign")
     _direction = Variable("1", "-1 while it turns backwards, or else 1")
 
@@ -116,17 +116,17 @@ class Motor(_Machine, role="machine"):
     Its losses are the sum of those given: an efficiency, a loss map, and copper, iron and windage terms.
     """
 
-    request = Input("N m", "Torque asked for")
-    draw_limit = Input("W", "Most electrical power that it may draw", default=1e9)
-    return_limit = Input("W", "Most electrical power that it may return", default=1e9)
+    request = Input("N m", "Torque request")
+    draw_limit = Input("W", "Highest electrical power that it may draw", default=1e9)
+    return_limit = Input("W", "Highest electrical power that it may return", default=1e9)
     speed = Variable("rad/s", "Speed")
     highest = Variable("N m", "Highest torque that it can give now")
     lowest = Variable("N m", "Lowest torque that it can give now")
     requested_power = Variable(
         "W", "Electrical power that the request would take, were there no power limits"
     )
-    _driving = Variable("N m", "Most motoring torque if it had no loss")
-    _braking = Variable("N m", "Most generating torque if it had no loss")
+    _driving = Variable("N m", "Highest motoring torque if it had no loss")
+    _braking = Variable("N m", "Highest generating torque if it had no loss")
 
     def equations(self) -> Iterable[Any]:
         pace, envelope, direction = self._pace, self.envelope, self._direction

@@ -8,7 +8,7 @@ from typing import Any
 
 from tellegen.components.base import Lossy, TwoPin
 from tellegen.errors import InputError
-from tellegen.model import Energy, Eq, Limit, Option, Parameter, Variable, der
+from tellegen.model import Energy, Eq, Limit, Option, Parameter, Variable, View, der
 
 # Makers allow a surge of about 5 % over the rated voltage.
 _SURGE = 1.05
@@ -29,7 +29,7 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
         "1", "Inner voltage over the rated one", start=1.0, nominal=0.1, at_least=0, at_most=_SURGE
     )
     full_energy = Variable("J", "Energy in the main capacitance of all cells at the rated voltage")
-    max_power = Variable("W", "The most power that a load can draw now")
+    max_power = Variable("W", "Highest power that a load can draw now")
 
     def _inner(self) -> Any:
         return self.soc * self.rated_voltage
@@ -49,7 +49,9 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
         yield Eq(self.loss, cells * (loss + self.leakage * self._terminal() ** 2))
         yield Eq(self.full_energy, cells * full)
         yield Eq(self.max_power, cells * self._inner() ** 2 / (4 * resistance))
-        yield Limit(self.soc > -1e-5, "is empty. Start it fuller, give it more capacitance, or draw less")
+        yield Limit(
+            self.soc > -1e-5, "is empty. Raise its initial soc, give it more capacitance, or draw less"
+        )
         yield Limit(
             self.soc < _SURGE + 1e-5,
             "is overcharged. Check its rated_voltage, put more cells in series, or limit the charge",
@@ -59,7 +61,7 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
     def _declare_stages(self, stages: Any, first: int, meaning: str) -> None:
         if type(stages) is not int or not 1 <= stages <= _MOST_STAGES:
             raise InputError(
-                f"{self._label}.stages must be a whole number from 1 to {_MOST_STAGES}, not {stages!r}."
+                f"{View(self).label}.stages must be a whole number from 1 to {_MOST_STAGES}, not {stages!r}."
             )
         for number in range(first, stages + 1):
             self.declare(f"stage{number}_voltage", Variable("V", meaning, nominal=0.1))
@@ -130,7 +132,13 @@ class ZubietaSupercapacitor(TwoBranchSupercapacitor):
 
 
 class MusolinoSupercapacitor(ZubietaSupercapacitor):
-    """The Musolino-Piegari circuit: three branches, the first with the impedance of a porous electrode."""
+    """The Musolino-Piegari circuit: three branches, the first with the impedance of a porous electrode.
+
+    Parameters
+    ----------
+    stages : int
+        Number of RC pairs that stand for the pores, from 1 to 100. Each adds a state.
+    """
 
     pore_resistance = Parameter("ohm", "Resistance along one cell's pores; a third shows at DC", above=0)
     stages = Option("Number of RC pairs that stand for the pores", default=5)
@@ -150,7 +158,13 @@ class MusolinoSupercapacitor(ZubietaSupercapacitor):
 
 
 class LadderSupercapacitor(_Bank):
-    """A porous electrode as a transmission line of equal RC stages. Its inner voltage is their mean."""
+    """A porous electrode as a transmission line of equal RC stages. Its inner voltage is their mean.
+
+    Parameters
+    ----------
+    stages : int
+        Number of RC stages, from 1 to 100. Each adds a state.
+    """
 
     pore_resistance = Parameter("ohm", "Resistance along one cell's pores; a third shows at DC", above=0)
     stages = Option("Number of stages", default=5)

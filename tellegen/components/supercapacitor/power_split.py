@@ -17,12 +17,14 @@ _SHARE_OF_MAX_POWER = 0.4
 class StorageStrategy(Component):
     """Base of the strategies. A subclass sets `wanted`; the base keeps the supercapacitor in its window."""
 
-    demand = Input("W", "Power asked of both stores together")
-    soc = Input("1", "The supercapacitor's soc")
+    demand = Input("W", "Power demand on battery and supercapacitor together")
+    soc = Input("1", "The supercapacitor's state of charge")
     full_energy = Input("J", "The supercapacitor's full_energy")
     max_power = Input("W", "The supercapacitor's max_power")
     min_soc = Parameter("1", "Lower end of the supercapacitor's window", default=0.5, above=0, at_most=1)
-    target_soc = Parameter("1", "Where the battery brings it back to", default=0.8, above=0, at_most=1)
+    target_soc = Parameter(
+        "1", "State of charge to which the battery restores it", default=0.8, above=0, at_most=1
+    )
     max_soc = Parameter("1", "Upper end of its window", default=0.98, above=0, at_most=1)
     recovery_time = Parameter("s", "Time constant of the return to the target", default=60, above=0)
     recovery = Variable("W", "Power that would bring the supercapacitor back to its target")
@@ -62,8 +64,8 @@ class LowPassSplit(StorageStrategy):
 class PeakShaver(StorageStrategy):
     """The battery gives the demand up to a limit each way, and the supercapacitor the peaks beyond."""
 
-    discharge_limit = Parameter("W", "The most that the battery should give", at_least=0)
-    charge_limit = Parameter("W", "The most that the battery should take", at_least=0)
+    discharge_limit = Parameter("W", "Highest discharge power of the battery", at_least=0)
+    charge_limit = Parameter("W", "Highest charge power of the battery", at_least=0)
 
     def equations(self) -> Iterable[Any]:
         battery = clip(self.demand + self.recovery, -self.charge_limit, self.discharge_limit)

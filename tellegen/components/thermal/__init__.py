@@ -1,4 +1,11 @@
-"""Thermal components: heat capacities, heat paths and sources."""
+"""Thermal components: heat capacities, heat paths and sources.
+
+- `basic`: heat capacity, conduction, convection, radiation, and sources of temperature and heat.
+- `sensors`: temperature and heat flow.
+
+A path's `heat_flow` is positive from `a` to `b`, a source's out of it, and a port's into its component.
+Temperatures are in K; write "25 degC" for Celsius. Connect a lossy component's `heat` port to take its losses.
+"""
 
 from tellegen.components.thermal.basic import (
     STEFAN_BOLTZMANN,

@@ -1,4 +1,4 @@
-"""Thermal parts: heat capacity, the three ways of heat transfer, and sources."""
+"""Thermal components: heat capacity, the three ways of heat transfer, and sources."""
 
 from __future__ import annotations
 

@@ -317,8 +317,7 @@ class BatteryPack(System, role="battery"):
         """What comes before and after a cell's number, in the name of its variable in the result."""
         view, last = View(self), len(self._cells) - 1
         systems = {name[: at + 1] for name in result.names for at, letter in enumerate(name) if letter == "."}
-        # A cell's parameters are in a result even where nothing of the pack was recorded.
-        places = ["", *sorted(f"{system}{view.name}." for system in {"", *systems})]
+        places = ["", *sorted(system for system in systems if f".{system}".endswith(f".{view.name}."))]
         for family in ("cell", "core", "ageing"):
             found = [place for place in places if f"{place}{family}{last}.{variable}" in result]
             if len(found) > 1:

@@ -72,7 +72,7 @@ def vehicle_options(builder: Callable[_Options, System]) -> Callable[_Options, S
             for name in ("battery", "ageing", "strategy", "storage")
             if options.get(name) is not None
         ]
-        if conventional and electric and "conventional" in taken:
+        if conventional and electric:
             raise InputError(
                 f"A conventional vehicle has no electric path, so leave out {listing(electric)}."
             )

@@ -8,8 +8,8 @@ from typing import Any
 from tellegen.components import Differential, Gearbox, LaunchClutch, TorqueConverter
 from tellegen.components._math import clip, larger
 from tellegen.errors import InputError
-from tellegen.model import System, constant, no_event
-from tellegen.systems._arguments import require_type
+from tellegen.model import ROLES, System, constant, no_event
+from tellegen.systems._arguments import require_members, require_type
 from tellegen.systems.vehicles._chassis import Road, add_final_drive
 from tellegen.systems.vehicles._sizing import full_load_table, rising_pair, speed_for_power
 from tellegen.systems.vehicles._wiring import install, wire
@@ -36,7 +36,7 @@ class Transmission:
     Raises
     ------
     InputError
-        If a component is of another kind, or there is `lock_up` without a converter.
+        If a component is of another kind, a converter lacks `from_demand`, or `lock_up` a converter.
     """
 
     gearbox: Gearbox
@@ -48,7 +48,12 @@ class Transmission:
     def __post_init__(self) -> None:
         require_type("gearbox", self.gearbox, Gearbox)
         require_type("final_drive", self.final_drive, Differential)
-        if self.lock_up is not None and not isinstance(self.launch, TorqueConverter):
+        is_converter = isinstance(self.launch, TorqueConverter)
+        if is_converter and not self.launch.from_demand:
+            raise InputError(
+                "A layout's engine has no inertia, so give its TorqueConverter from_demand=True."
+            )
+        if self.lock_up is not None and not is_converter:
             raise InputError("lock_up= needs a TorqueConverter as launch=. Give one, or leave it out.")
 
 
@@ -57,6 +62,7 @@ def add_engine_and_gearbox(
 ) -> Any:
     """Final drive, engine and gearbox. Returns the gearbox, which `add_launch` joins to the engine."""
     require_type("transmission", transmission, Transmission)
+    require_members("engine", engine, ROLES["engine"].members)
     final_drive = add_final_drive(car, road, transmission.final_drive, other_axle_torque)
     car.expose("fuel_rate", install(car, "engine", engine).fuel_rate)
     # A little ahead of the present speed, since a shift takes time.

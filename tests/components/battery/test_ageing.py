@@ -218,3 +218,14 @@ def test_the_life_on_wltc_is_the_sum_of_each_moments_wear(kwh, published_km):
     lives = (20 / prefactor * np.exp((31700 - 370.3 * rates) / (8.314 * 298.15))) ** (1 / 0.55)
     assert damage == approx(np.sum(rates * capacity / lives) * 0.01 / 3600, rel=1e-3)
     print(f"{kwh} kWh, up to {rates.max():.1f} C: {23.266 / damage:,.0f} km, published {published_km:,}")
+
+
+def test_a_law_says_that_it_is_attached_and_can_be_fed_back_later():
+    rig = tg.System()
+    battery = rig.add("cell", tg.components.Battery(capacity=1, ocv=3.7, resistance=0.01))
+    law = rig.add("law", tg.components.WangHealth(initial={"damage": 0.5}))
+    assert not law.attached
+    law.attach(battery)
+    law.feed_back(battery)
+    assert law.attached
+    assert rig.simulate(1, method="native")["cell.capacity_fade"] == pytest.approx(0.5 * 0.2)

@@ -10,7 +10,7 @@ from rigs import parallel
 import tellegen as tg
 from tellegen import components as parts
 from tellegen import modelfile
-from tellegen.systems import BatteryPack, ev
+from tellegen.systems import BatteryPack, ev, hybrid_storage
 
 
 def cell(**values):
@@ -253,3 +253,42 @@ def test_a_car_drives_on_a_pack_as_on_the_lumped_battery():
     lumped, separate = driven(lambda battery: battery), driven(BatteryPack)
     for name in ("distance", "soc", "battery_voltage", "battery_temperature", "battery_damage"):
         assert separate[name] == approx(lumped[name], rel=1e-4)
+
+
+def test_a_pack_of_modules_says_that_it_drops_their_cells():
+    """Meant as twelve modules of eight cells, 355 V, it is twelve cells."""
+    module = parts.Battery(capacity=217, ocv=3.7, resistance=6e-4, series=8)
+    with pytest.warns(UserWarning, match="series=8"):
+        pack = BatteryPack(module, series=12, parallel=1)
+    assert run(loaded(pack, 0), 1)["pack.voltage"] == approx(12 * 3.7)
+
+
+@pytest.mark.parametrize(
+    ("template", "options", "message"),
+    [
+        ({"parallel": 3}, {"parallel": 2}, "parallel=3"),
+        ({}, {"seed": 4}, "without a spread"),
+        ({}, {"balancer": parts.Balancer(resistance=36, pack_current=2)}, "pack_current is ignored"),
+    ],
+)
+def test_no_setting_is_dropped_in_silence(template, options, message):
+    with pytest.warns(UserWarning, match=message):
+        BatteryPack(cell(**template), **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_pack_that_drops_nothing_does_not_warn():
+    pack = BatteryPack(cell(series=3), series=3, parallel=2, balancer=parts.Balancer(resistance=36))
+    assert len(values_of(pack, "capacity")) == 6
+
+
+def test_a_parameter_of_the_cells_is_found_in_a_nested_pack():
+    pack = BatteryPack(cell(), series=2, spread={"capacity": 0.1})
+    result = run(loaded(hybrid_storage("passive", battery=pack), 0), 1, record=["*cell*.capacity"])
+    assert pack.grid(result, "capacity")[:, 0] == approx(values_of(pack, "capacity"))
+
+
+def test_a_default_soc_that_could_not_take_effect_is_refused():
+    rig = tg.View(loaded(BatteryPack(cell()), 0)).copy({"pack.cell0.default_soc": 0.2})
+    with pytest.raises(tg.TellegenError, match="default_soc must be assigned"):
+        rig.compile()

@@ -2,9 +2,9 @@
 
 import pytest
 from pytest import approx
+from tellegen.systems._vehicle import STRATEGIES
 
 from tellegen import cycles, studies, systems
-from tellegen.systems._vehicle import STRATEGIES
 
 pytestmark = pytest.mark.slow
 CYCLES = [name for name in cycles.names() if name != "wltc3b"]
