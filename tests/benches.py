@@ -4,7 +4,8 @@ import numpy as np
 from rigs import system
 
 import tellegen as tg
-from tellegen.components import Battery, Convection, HeatCapacity, TemperatureSource
+from tellegen.components import Battery, ColdPlate, Convection, HeatCapacity, Reservoir, TemperatureSource
+from tellegen.systems import BatteryPack
 
 GAS_CONSTANT = 8.314
 
@@ -20,6 +21,23 @@ def cooled_battery(*, h=10.0, area=0.1, heat_capacity=5000, soc=0.5, **values):
     )
     rig.connect(rig.battery.heat, rig.core.port, rig.film.a)
     rig.connect(rig.film.b, rig.coolant.port)
+    return rig
+
+
+def liquid_pack(pump):
+    rig = tg.System()
+    plate = ColdPlate(length=0.5, width=0.02, height=0.002, fluid="water")
+    cell = Battery(capacity=50, ocv=4, resistance=0.02)
+    start = {"soc": 0.5, "temperature": "25 degC"}
+    pack = BatteryPack(
+        cell, series=4, parallel=1, heat_capacity=1000, plate_conductance=10, cold_plate=plate, initial=start
+    )
+    rig.add("battery", pack)
+    rig.add("pump", pump)
+    supply = rig.add("coolant", Reservoir(temperature="25 degC", fluid="water"))
+    rig.connect(supply.port, pump.a)
+    rig.connect(pump.b, pack.inlet)
+    rig.connect(pack.outlet, supply.drain)
     return rig
 
 

@@ -17,6 +17,13 @@ _LOG_UNITS = {"current": "A", "power": "W"}
 _FLAGS = {
     "current": ("FILE", "cooling hess life", "a log of the battery's current, in place of a cycle"),
     "power": ("FILE", "cooling hess life", "a log of the battery's power; in both, discharge is positive"),
+    "battery": ("NAME", "cooling hess life pareto optimal", "the battery to study, where there are several"),
+    "route": (
+        "NAME",
+        "cooling hess life pareto optimal",
+        "the route that the cycle sets, where there are several",
+    ),
+    "heat-sink": ("NAME,...", "cooling life", "the heat sinks whose temperature is varied"),
     "limit": ("T", "cooling", 'the highest temperature (default: "45 degC")'),
     "spread-limit": ("K", "cooling", "the greatest difference between cells"),
     "h": ("H,...", "cooling", "heat transfer coefficients to try, in W/(m^2 K)"),
@@ -24,6 +31,8 @@ _FLAGS = {
     "coolant": ("T,...", "cooling", "coolant temperatures to try, as in 20degC,25degC"),
     "flow": ("F,...", "cooling", "flows of coolant to try, in kg/s"),
     "pump-speed": ("S,...", "cooling", "shares of full speed to try"),
+    "convection": ("NAME,...", "cooling", "the convections whose h and area are varied"),
+    "pump": ("NAME,...", "cooling", "the pumps whose flow or speed is varied"),
     "topologies": ("NAME,...", "hess", "which to compare (default: all seven)"),
     "sizes": ("WH,...", "hess", "energies of the supercapacitor bank to try, in Wh"),
     "efficiency": ("E", "hess", "of the converters (default: 0.96)"),
@@ -33,12 +42,13 @@ _FLAGS = {
     "trips": ("N", "life", "trips a day (default: 2)"),
     "laps": ("N", "life", "repeats of the cycle in a trip (default: enough for half an hour)"),
     "seasons": ("T,...", "life", "coolant temperatures over the year, as in 5degC,20degC"),
-    "charge-to": ("SOC", "life", "the charge to restore each night, or 'never'"),
+    "charge-to": ("SOC", "life", "the state of charge to restore each night, or 'never'"),
     "charge-rate": ("C", "life", "in C (default: 0.3)"),
     "years": ("N", "life", "when to give up (default: 1000)"),
     "calendar": ("", "life", "add Geringer's law of calendar ageing to the system's own"),
     "warranty": ("KM", "pareto", "the distance that must be reached (default: 160000)"),
     "warm-up": ("N", "pareto", "runs of the cycle before the one that counts (default: 1)"),
+    "strategy": ("NAME", "pareto", "the component to calibrate, where there are several strategies"),
     "grid": ("NAME=V,...", "pareto", "a parameter and the values to try; give it once for each"),
 }
 
@@ -96,16 +106,20 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     return options
 
 
+def _has_route(system: Any) -> bool:
+    from tellegen.model import View
+    from tellegen.studies._core.duty import has_route
+
+    return has_route(View(system))
+
+
 def _subject_and_duty(arguments: Namespace, logs: dict[str, str]) -> tuple[Subject, Any]:
     if len(logs) + (arguments.cycle is not None) > 1:
         raise InputError("Give one of --cycle, --current and --power.")
     if not logs:
         subject = subject_of(arguments)
-        alone = subject.cycle is None and subject.file is not None and "cycle" not in subject.system.parts
-        return (
-            subject,
-            subject.file.stop if alone and subject.file and subject.file.stop else subject.need_cycle(),
-        )
+        stop = subject.file.stop if subject.file and subject.cycle is None else None
+        return subject, stop if stop and not _has_route(subject.system) else subject.need_cycle()
     from tellegen.files import read_profile
 
     ((kind, path),), reading, plain = logs.items(), file_options(arguments), copy(arguments)
@@ -119,18 +133,25 @@ def _subject_and_duty(arguments: Namespace, logs: dict[str, str]) -> tuple[Subje
 def _plain(name: str) -> Callable[[Subject, Any, dict[str, Any]], Any]:
     def perform(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
         from tellegen import studies
+        from tellegen.studies._core.duty import system_of
 
-        subject.system._name = subject.name
-        return getattr(studies, name)(subject.system, duty, **subject.run_options, **options)
+        system = system_of(subject.system, subject.name)
+        return getattr(studies, name)(system, duty, **subject.run_options, **options)
 
     return perform
 
 
 def _life(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
     from tellegen.components import CalendarAgeing
+    from tellegen.model import View
+    from tellegen.studies._core.battery import find_storage
+    from tellegen.studies._core.laws import find_laws
+    from tellegen.studies._core.signals import Signals
 
     if options.pop("calendar", False):
-        if any(isinstance(part, CalendarAgeing) for _, part in subject.system._walk()):
+        view = View(subject.system)
+        laws = find_laws(view, find_storage(view, options.get("battery")), Signals(view)).laws
+        if any(isinstance(law.view.component, CalendarAgeing) for law in laws):
             raise InputError(f"{subject.name} has the law of calendar ageing already. Leave --calendar out.")
         options["ageing"] = [CalendarAgeing()]
     return _plain("lifetime")(subject, duty, options)
@@ -157,8 +178,7 @@ def _optimal(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
     plain = subject.shipped and not subject.options and not subject.settings
     if subject.shipped and not plain:
         subject.system = subject.build(backward=True)
-    subject.system._name = subject.name
-    return studies.optimal_management(subject.name if plain else subject.system, duty)
+    return studies.optimal_management(subject.name if plain else subject.system, duty, **options)
 
 
 _KINDS = {

@@ -7,7 +7,7 @@ from tellegen._lazy import lazy_names
 # The folders begin with an underscore, since importing a folder `cooling` would hide the function `cooling`.
 if TYPE_CHECKING:
     from tellegen.studies._cooling.study import cooling
-    from tellegen.studies._core.study import Study
+    from tellegen.studies._core.study import Plot, Study
     from tellegen.studies._drive.study import Drive, charge_sustaining_factor, drive
     from tellegen.studies._fit.battery import fit_battery
     from tellegen.studies._fit.battery_fit import BatteryFit
@@ -26,7 +26,7 @@ else:
     __getattr__, __dir__ = lazy_names(globals())
 
 __all__ = [
-    "BatteryFit", "Comparison", "Drive", "Estimate", "Experiment", "Fit", "Optimum", "Study",
+    "BatteryFit", "Comparison", "Drive", "Estimate", "Experiment", "Fit", "Optimum", "Plot", "Study",
     "charge_sustaining_factor", "cooling", "drive", "estimate", "fit", "fit_battery", "hybrid_storage_study",
     "lifetime", "optimal_control", "optimal_management", "pareto", "strategy_gaps", "sweep",
 ]  # fmt: skip

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,29 +13,16 @@ import pandas
 from tellegen.errors import InputError, SimulationError, listing
 from tellegen.model import Parameter
 from tellegen.solver import Result
-from tellegen.studies._core import levers as _levers
-from tellegen.studies._core import parts as _parts
-from tellegen.studies._core import wear as _wear
-from tellegen.studies._core.duty import Job, prepared
-from tellegen.studies._core.levers import ZERO_CELSIUS
-from tellegen.studies._core.points import as_list, number
-from tellegen.studies._core.runner import Failure, attempt, run_all
-from tellegen.studies._core.settle import TEMPERATURE_TOLERANCE, settle, temperatures
+from tellegen.studies._cooling.search import TRACE_POINTS, Evaluator, least_on, row_of
+from tellegen.studies._cooling.variables import design_variables
+from tellegen.studies._core.job import prepare
+from tellegen.studies._core.laws import described
+from tellegen.studies._core.options import RunOptions
+from tellegen.studies._core.points import number
+from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import Plot, Study, records, rounded
+from tellegen.studies._core.thermal import ZERO_CELSIUS
 
-# From still air to a liquid, in W/(m^2 K).
-_USUAL_H = (5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0)
-_FLOW_FACTORS = (1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0, 4.0)
-_USUAL_SPEEDS = (0.1, 0.2, 0.4, 0.7, 1.0)
-_RESOLUTION = 1.005
-_TRACE_POINTS = 601
-_LEVERS = {
-    "h": Parameter("W/(m^2 K)", "Heat transfer coefficient", at_least=0),
-    "area": Parameter("m^2", "Cooled area", at_least=0),
-    "coolant": Parameter("K", "Temperature of the coolant"),
-    "pump_speed": Parameter("1", "Share of full speed", at_least=0, at_most=2),
-    "flow": Parameter("kg/s", "Flow of coolant", at_least=0),
-}
 _HEADINGS = {
     "h": "h (W/(m² K))",
     "area": "Area (m²)",
@@ -62,143 +47,6 @@ _PHRASES = {
 }
 
 
-@dataclass
-class _Lever:
-    # The parameters that it sets, with the system's own values.
-    targets: dict[str, float]
-    values: list[float]
-
-    @property
-    def own(self) -> float:
-        return next(iter(self.targets.values()))
-
-
-def _find_levers(job: Job, given: Mapping[str, Any]) -> dict[str, _Lever]:
-    system = job.system
-    targets = {
-        "coolant": _levers.sinks(system),
-        "area": _levers.films(system, "area"),
-        "h": _levers.films(system, "h"),
-        "pump_speed": _levers.speeds(system),
-        "flow": _levers.flows(system),
-    }
-    searched = next((name for name in ("flow", "pump_speed", "h") if targets[name]), None)
-    if searched is None:
-        raise InputError(
-            "The battery has no cooling to design. Connect its heat port to a HeatCapacity, and that through "
-            "a Convection with a fixed h to a TemperatureSource; or give it a coolant loop."
-        )
-    levers = {}
-    for name, found in targets.items():
-        if given[name] is not None and not found:
-            raise InputError(f"The battery's cooling has no {name} with a fixed value. Leave {name} out.")
-        own = next(iter(found.values()), 0.0)
-        if given[name] is not None:
-            values = [number(_LEVERS[name], value, name) for value in as_list(given[name], name)]
-        elif name == searched:
-            if name == "flow" and own <= 0:
-                raise InputError("The system's coolant does not flow. Give the flows to try, in flow=.")
-            usual = {
-                "h": _USUAL_H,
-                "pump_speed": _USUAL_SPEEDS,
-                "flow": [own * each for each in _FLOW_FACTORS],
-            }
-            values = [own, *usual[name]]
-        elif name == "coolant" and found:
-            values = [own - 10, own - 5, own]
-        elif len(set(found.values())) == 1:
-            values = [own]
-        else:
-            continue
-        levers[name] = _Lever(found, sorted(set(values)))
-    return levers
-
-
-class _Rig:
-    """Runs one design, which gives each lever a value, until its temperatures settle."""
-
-    def __init__(self, job: Job, levers: dict[str, _Lever], limit: float, spread: float | None) -> None:
-        self.job, self.levers, self.limit, self.spread = job, levers, limit, spread
-        self.cells = _levers.cell_temperatures(job.system, _parts.need_battery(job.system, "cool"))
-        self.pumps = _levers.pump_powers(job.system)
-        self.derating = _levers.derating_temperature(job.system)
-        _wear.add_laws(job.system, job.notes)
-        # As numbers, those that follow other parameters can be changed without compiling again.
-        for lever in levers.values():
-            _parts.assign(job.system, lever.targets, {})
-        self.model = job.compile()
-        self.wear = _wear.wears(job.system, self.model).get("battery")
-        self.warm = temperatures(self.model)
-        start = self.model.start(method="native", record=[])
-        self.start = {name: start[name] for name in self.warm}
-
-    def parameters(self, design: Mapping[str, float]) -> dict[str, float]:
-        return {target: value for name, value in design.items() for target in self.levers[name].targets}
-
-    def run(self, design: Mapping[str, float], initial: Mapping[str, float], points: int = 2) -> Result:
-        return self.job.run(
-            self.model,
-            self.parameters(design),
-            initial,
-            record=[*self.warm, *self.cells, *(self.wear.states if self.wear else ()), *self.job.odometer],
-            summaries=[*self.cells, *self.pumps],
-            points=_TRACE_POINTS if len(self.cells) > 1 else points,
-        )
-
-    def soaked(self, design: Mapping[str, float]) -> dict[str, float]:
-        shift = design["coolant"] - self.levers["coolant"].own if "coolant" in design else 0.0
-        return {name: value + shift for name, value in self.start.items()}
-
-    def peak(self, result: Result) -> float:
-        return max(result.summary(name).maximum for name in self.cells)
-
-    def __call__(self, design: Mapping[str, float]) -> dict[str, Any]:
-        tolerances = dict.fromkeys(self.warm, TEMPERATURE_TOLERANCE)
-        first, last, start, settled = settle(partial(self.run, design), self.soaked(design), tolerances)
-        row: dict[str, Any] = {"first_peak_c": self.peak(first) - ZERO_CELSIUS, "feasible": False}
-        if not settled:
-            return row | {"error": "The temperature does not settle."}
-        row |= {"peak_c": self.peak(last) - ZERO_CELSIUS, "start": start}
-        row["feasible"] = max(self.peak(first), self.peak(last)) <= self.limit
-        if self.derating is not None and self.peak(last) > self.derating:
-            row["error"] = f"Above {self.derating - ZERO_CELSIUS:g} °C the manager derates it."
-        if len(self.cells) > 1:
-            row["spread_k"] = float(np.ptp([last[name] for name in self.cells], axis=0).max())
-            row["feasible"] &= self.spread is None or row["spread_k"] <= self.spread
-        if self.pumps:
-            row["pump_wh"] = sum(last.summary(name).integral for name in self.pumps) / 3600
-        if self.wear and (repeats := self.wear.life(self.model, last, self.parameters(design))) is not None:
-            row["life_hours"] = repeats * last.t[-1] / 3600
-            if distance := self.job.distance(last):
-                row["life_km"] = repeats * distance / 1000
-        return row
-
-
-def _row(design: Mapping[str, float], outcome: Any) -> dict[str, Any]:
-    found = {"feasible": False, "error": outcome.reason} if isinstance(outcome, Failure) else outcome
-    shown = {name: value for name, value in design.items() if name != "coolant"}
-    if "coolant" in design:
-        shown["coolant_c"] = round(design["coolant"] - ZERO_CELSIUS, 9)
-    return {**shown, "error": "", **found, "design": dict(design)}
-
-
-def _least(rig: _Rig, lever: str, line: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """On a line of rising cooling, the first design that holds, found between the values that were tried."""
-    index = next((index for index, row in enumerate(line) if row["feasible"]), None)
-    if not index:
-        return None if index is None else line[0]
-    low, best = line[index - 1][lever], line[index]
-    for _ in range(30):
-        if best[lever] <= low * _RESOLUTION:
-            break
-        # The answer is printed with four digits, and must hold as it is printed.
-        middle = float(f"{math.sqrt(low * best[lever]) or best[lever] / 2:.4g}")
-        design = best["design"] | {lever: middle}
-        row = _row(design, attempt(rig, design))
-        low, best = (low, row) if row["feasible"] else (middle, best)
-    return best
-
-
 def cooling(
     system: Any,
     duty: Any,
@@ -210,47 +58,105 @@ def cooling(
     coolant: Any = None,
     flow: Any = None,
     pump_speed: Any = None,
+    convection: Any = None,
+    heat_sink: Any = None,
+    pump: Any = None,
+    battery: Any = None,
+    route: Any = None,
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
     method: str = "native",
     rtol: float = 1e-6,
     progress: bool = True,
 ) -> Study:
-    """The least cooling that holds the battery under `limit`, with the duty repeated until it settles.
+    """Find the least cooling that holds the battery under a temperature, with the duty repeated until it settles.
 
-    `h`, `area`, `coolant` (a temperature), `flow` and `pump_speed` each take the values to try. The least
-    flow, or else pump speed, or else h, is then found between them. `spread_limit` bounds the difference
-    between cells.
+    Every combination of the values to try is run. The least flow, or else pump speed, or else h, is then found
+    between them.
+
+    Parameters
+    ----------
+    system : System, battery, BatteryPreset or str
+        What to study. Text is the name of a shipped system.
+    duty : Cycle, str, Profile or time
+        A cycle, by name or file too; a log of the battery's current (A) or power (W), positive in discharge;
+        or a time for which the system runs with its own load.
+    limit : temperature
+        The highest that any cell may reach, as "45 degC" or in K.
+    spread_limit : float or str, optional
+        The greatest difference between the cells of a pack, in K.
+    h : values, optional
+        Heat transfer coefficients to try, in W/(m^2 K). By default 5 to 500, and the system's own.
+    area : values, optional
+        Areas to try for each convection, in m^2. By default the system's own.
+    coolant : values, optional
+        Temperatures of the heat sinks to try. By default the system's own, and 5 and 10 K less.
+    flow : values, optional
+        Flows of coolant to try, in kg/s. By default 1/16 to 4 times the system's own.
+    pump_speed : values, optional
+        Shares of full speed to try for pumps and fans. By default 0.1 to 1.
+    convection, heat_sink, pump : str, Component or list, optional
+        The components whose values a design sets. By default, all in that role that the battery's heat reaches.
+    battery, route : str or Component, optional
+        The battery to study, and the route that a cycle sets, where the system has several.
+    parameters, initial : mapping, optional
+        Values and start values by dotted name, as for `Model.simulate`. The system itself is left as it is.
+    method : str
+        The integrator: "native", "LSODA", "Radau" or "BDF".
+    rtol : float
+        Its relative tolerance.
+    progress : bool
+        Whether a long study shows a progress bar.
+
+    Returns
+    -------
+    Study
+        With the figures `feasible`, `limit_c`, `best`, `least` (for each coolant temperature and area) and
+        `designs`. A design that cannot be run is a row with its `error`.
+
+    Raises
+    ------
+    InputError
+        If a value is wrong, the battery has no cooling, or it is unclear which component is meant.
+    SimulationError
+        If no design can be run.
+
+    Examples
+    --------
+    >>> study = tg.studies.cooling("p1-van", "wltc", limit="50 degC")
+    >>> study.figures["best"]["h"]
     """
+    options = RunOptions(parameters, initial, method, rtol, progress)
     hottest = number(Parameter("K", "Temperature limit"), limit, "limit")
     widest = None
     if spread_limit is not None:
         widest = number(Parameter("K", "Spread between cells", above=0), spread_limit, "spread_limit")
-    with prepared(system, duty, parameters, initial, method, rtol) as job:
-        _parts.need_battery(job.system, "cool")
-        levers = _find_levers(
-            job, {"h": h, "area": area, "coolant": coolant, "flow": flow, "pump_speed": pump_speed}
-        )
-        rig = _Rig(job, levers, hottest, widest)
-        laws = _wear.law_names(job.system)
-    if widest is not None and len(rig.cells) == 1:
+    job = prepare(system, duty, options, battery, route)
+    job.need_storage("cool")
+    variables = design_variables(
+        job,
+        {"h": h, "area": area, "coolant": coolant, "flow": flow, "pump_speed": pump_speed},
+        {"convection": convection, "heat_sink": heat_sink, "pump": pump},
+    )
+    evaluator = Evaluator(job, variables, hottest, widest)
+    if widest is not None and len(evaluator.cells) == 1:
         raise InputError(
             "spread_limit needs a pack of separate cells, and this battery is lumped. Leave it out."
         )
-    corners = itertools.product(*(lever.values for lever in levers.values()))
-    designs = [dict(zip(levers, corner, strict=True)) for corner in corners]
-    outcomes = run_all(rig, designs, progress=progress)
+    corners = itertools.product(*(variable.values for variable in variables.values()))
+    designs = [dict(zip(variables, corner, strict=True)) for corner in corners]
+    outcomes = run_all(evaluator, designs, progress=progress)
     if all(isinstance(outcome, Failure) for outcome in outcomes):
         raise SimulationError(f"No design could be run. With the most cooling: {outcomes[-1].reason}")
-    rows = list(map(_row, designs, outcomes))
-    searched = list(levers)[-1]
-    count = len(levers[searched].values)
+    rows = list(map(row_of, designs, outcomes))
+    searched = list(variables)[-1]
+    count = len(variables[searched].values)
     lines = [rows[start : start + count] for start in range(0, len(rows), count)]
-    least = [row for row in run_all(partial(_least, rig, searched), lines, progress=progress) if row]
+    least = [row for row in run_all(partial(least_on, evaluator, searched), lines, progress=progress) if row]
     rows += [row for row in least if not any(row is other for other in rows)]
     rows.sort(key=lambda row: list(row["design"].values()))
     best = min(least, key=_effort, default=None)
-    return _study(rig, searched, rows, least, best, laws)
+    return _study(evaluator, searched, rows, least, best)
 
 
 def _effort(row: dict[str, Any]) -> tuple[float, ...]:
@@ -262,13 +168,15 @@ def _describe(row: dict[str, Any]) -> str:
     return listing(form.format(rounded(row[name], 4)) for name, form in _PHRASES.items() if name in row)
 
 
-def _answer(rig: _Rig, searched: str, rows: list[dict[str, Any]], best: dict[str, Any] | None) -> str:
-    goal = f"under {rig.limit - ZERO_CELSIUS:g} °C"
-    goal += "" if rig.spread is None else f" and its cells within {rig.spread:g} K"
+def _answer(
+    evaluator: Evaluator, searched: str, rows: list[dict[str, Any]], best: dict[str, Any] | None
+) -> str:
+    goal = f"under {evaluator.limit - ZERO_CELSIUS:g} °C"
+    goal += "" if evaluator.spread is None else f" and its cells within {evaluator.spread:g} K"
     settled = [row for row in rows if "peak_c" in row]
     coolest = min(settled, key=lambda row: row["peak_c"], default=None)
     if best is not None:
-        lowest = best[searched] == rig.levers[searched].values[0]
+        lowest = best[searched] == evaluator.variables[searched].values[0]
         opening = f"The least cooling that holds the battery {goal} is"
         if lowest:
             opening = f"Even the least cooling that was tried holds the battery {goal}:"
@@ -282,9 +190,10 @@ def _answer(rig: _Rig, searched: str, rows: list[dict[str, Any]], best: dict[str
         )
     else:
         answer = f"No cooling that was tried holds the battery {goal}: with none does its temperature settle."
-    own = {name: lever.own for name, lever in rig.levers.items()}
+    own = {name: variable.own for name, variable in evaluator.variables.items()}
+    uniform = all(len(set(variable.targets.values())) == 1 for variable in evaluator.variables.values())
     for row in settled:
-        if row["design"] == own and row is not (best or coolest):
+        if uniform and row["design"] == own and row is not (best or coolest):
             answer += (
                 f" As it is built, with {_describe(row)}, it settles at a peak of {row['peak_c']:.1f} °C."
             )
@@ -292,52 +201,54 @@ def _answer(rig: _Rig, searched: str, rows: list[dict[str, Any]], best: dict[str
 
 
 def _study(
-    rig: _Rig, searched: str, rows: list[dict[str, Any]], least: list[Any], best: Any, laws: list[str]
+    evaluator: Evaluator, searched: str, rows: list[dict[str, Any]], least: list[Any], best: Any
 ) -> Study:
     def tabled(chosen: list[dict[str, Any]]) -> Any:
         return pandas.DataFrame(
             chosen, columns=[name for name in _HEADINGS if any(name in row for row in rows)]
         )
 
-    table, job = tabled(rows), rig.job
+    table, job = tabled(rows), evaluator.job
     plots = [
         Plot(
-            "Peak temperature once the repeats have settled", partial(_curves, rig, table, searched, "peak_c")
+            "Peak temperature once the repeats have settled",
+            partial(_curves, evaluator, table, searched, "peak_c"),
         )
     ]
     shown = best or min((row for row in rows if "peak_c" in row), key=lambda row: row["peak_c"], default=None)
-    answer = [_answer(rig, searched, rows, best)]
+    answer = [_answer(evaluator, searched, rows, best)]
     if shown:
-        answer += job.doubts(rig.model, rig.parameters(shown["design"]), shown["start"])
+        answer += job.caveats(evaluator.model, evaluator.parameters(shown["design"]), shown["start"])
         traces = [
-            rig.run(shown["design"], start, _TRACE_POINTS)
-            for start in (rig.soaked(shown["design"]), shown["start"])
+            evaluator.run(shown["design"], start, TRACE_POINTS)
+            for start in (evaluator.soaked(shown["design"]), shown["start"])
         ]
-        plots.append(Plot(f"The hottest cell with {_describe(shown)}", partial(_traces, rig, traces)))
+        plots.append(Plot(f"The hottest cell with {_describe(shown)}", partial(_traces, evaluator, traces)))
     for name, caption in (
         ("spread_k", "Greatest difference between cells"),
         ("life_km" if "life_km" in table else "life_hours", "Life at the settled rate of ageing"),
         ("pump_wh", "Energy for pumps and fans"),
     ):
         if name in table:
-            plots.append(Plot(caption, partial(_curves, rig, table, searched, name)))
+            plots.append(Plot(caption, partial(_curves, evaluator, table, searched, name)))
     assumptions = [
         *job.notes,
         "The duty repeats with no pause until the temperatures end as they began. Each repeat starts "
-        "with the same charge; only temperatures carry over.",
+        "from the same state of charge; only temperatures carry over.",
         "The first run starts at the system's own temperatures, moved by as much as the coolant's.",
         f"The least cooling is the warmest coolant that will do, and for it the least {searched}, to 0.5 %.",
-        f"A design sets {listing(listing(lever.targets, 3) for lever in rig.levers.values())}.",
+        f"A design sets {listing(listing(variable.targets, 3) for variable in evaluator.variables.values())}.",
     ]
-    if rig.wear:
-        assumptions.append(f"Life follows {listing(laws)}, at the rate of a new battery that never rests.")
-    if not rig.pumps:
+    if evaluator.wear:
+        laws = described(law for law in job.laws if law.subject == "battery")
+        assumptions.append(f"Life follows {laws}, at the rate of a new battery that never rests.")
+    if not evaluator.pumps:
         assumptions.append(
             "The system has no pump or fan, so the energy that its cooling takes is not known."
         )
     figures = {
         "feasible": best is not None,
-        "limit_c": round(rig.limit - ZERO_CELSIUS, 9),
+        "limit_c": round(evaluator.limit - ZERO_CELSIUS, 9),
         "best": records(tabled([best]))[0] if best else None,
         "least": records(tabled(least)),
         "designs": records(table),
@@ -354,13 +265,13 @@ def _study(
     )
 
 
-def _curves(rig: _Rig, table: Any, across: str, name: str, axes: Any) -> None:
+def _curves(evaluator: Evaluator, table: Any, across: str, name: str, axes: Any) -> None:
     others = [
         other for other in _PHRASES if other in table and other != across and table[other].nunique() > 1
     ]
     for values, line in table.groupby(others) if others else [((), table)]:
         axes.plot(line[across], line[name], ".-", label=_describe(dict(zip(others, values, strict=True))))
-    limit = {"peak_c": rig.limit - ZERO_CELSIUS, "spread_k": rig.spread}.get(name)
+    limit = {"peak_c": evaluator.limit - ZERO_CELSIUS, "spread_k": evaluator.spread}.get(name)
     if limit is not None:
         axes.axhline(limit, color="black", linestyle="--", linewidth=1, label="limit")
     if table[across].max() > 10 * table[across].min() > 0:
@@ -371,8 +282,10 @@ def _curves(rig: _Rig, table: Any, across: str, name: str, axes: Any) -> None:
     axes.set(xlabel=_HEADINGS[across], ylabel=_HEADINGS[name])
 
 
-def _traces(rig: _Rig, traces: list[Result], axes: Any) -> None:
+def _traces(evaluator: Evaluator, traces: list[Result], axes: Any) -> None:
     for result, label in zip(traces, ("first run", "settled"), strict=True):
-        axes.plot(result.t, np.max([result[name] for name in rig.cells], axis=0) - ZERO_CELSIUS, label=label)
-    axes.axhline(rig.limit - ZERO_CELSIUS, color="black", linestyle="--", linewidth=1, label="limit")
+        axes.plot(
+            result.t, np.max([result[name] for name in evaluator.cells], axis=0) - ZERO_CELSIUS, label=label
+        )
+    axes.axhline(evaluator.limit - ZERO_CELSIUS, color="black", linestyle="--", linewidth=1, label="limit")
     axes.set(xlabel="Time (s)", ylabel="Temperature (°C)")

@@ -13,12 +13,12 @@ import numpy as np
 
 from tellegen.errors import InputError
 from tellegen.model import (
-    Option,
     Parameter,
     Profile,
     Quantity,
     Table,
     Variable,
+    View,
     conversion,
     is_quantity,
     split,
@@ -54,17 +54,13 @@ def named(values: Any, label: str) -> dict[str, Any]:
 
 def declaration(model: Model, name: str) -> Quantity:
     """What a name, or the first that matches its `*`, stands for."""
-    names = model._compiled.names
-    try:
-        slot, _ = next(names.given({name: None}, Parameter, "parameters"))
-    except InputError as error:
-        try:
-            slot, _ = next(names.given({name: None}, Variable, "initial"))
-        except InputError:
-            raise error from None
-    found = model._compiled.structure.flat.declarations[slot]
-    assert isinstance(found, Quantity) and not isinstance(found, Option)
-    return found
+    view = View(model)
+    for kind in Parameter, Variable:
+        for member in view.members(str(name), kind).values():
+            return member.declaration
+    # The model has the best words for what is wrong with the name.
+    model.check(parameters={name: 0})
+    raise InputError(f"'{name}' is neither a parameter nor a variable.")
 
 
 def in_declared_unit(declared: Quantity, value: Any, label: str) -> Any:
@@ -132,7 +128,7 @@ def points_of(model: Model, grid: Any, random: Any, samples: Any, seed: Any) -> 
 
 
 def number(declared: Quantity, value: Any, label: str) -> float:
-    """An option of a study, checked as a part's parameter would be."""
+    """An option of a study, checked as a component's parameter would be."""
     try:
         return declared.number(value)
     except InputError as error:
@@ -141,9 +137,9 @@ def number(declared: Quantity, value: Any, label: str) -> float:
 
 def within_bounds(model: Model, values: Mapping[str, Any]) -> dict[str, float]:
     """End values as start values: a run may end a rounding error beyond what it may start from."""
-    found = {}
+    found, view = {}, View(model)
     for name, value in values.items():
-        declared = declaration(model, name)
+        declared = view.member(name).declaration
         value = value if declared.at_least is None else max(value, declared.at_least)
         found[name] = float(value if declared.at_most is None else min(value, declared.at_most))
     return found

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tellegen.errors import TellegenError
-from tellegen.solver import Model, Result
-from tellegen.studies._core.points import declaration
+from tellegen.solver import Result
 
 TEMPERATURE_TOLERANCE = 0.02
 _MOST_RUNS = 30
@@ -26,10 +25,6 @@ class Settled(NamedTuple):
     # The values from which `last` started.
     start: dict[str, float]
     settled: bool
-
-
-def temperatures(model: Model) -> list[str]:
-    return [name for name in model.states if declaration(model, name).is_temperature]
 
 
 def settle(

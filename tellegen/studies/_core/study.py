@@ -16,12 +16,27 @@ FilePath = str | os.PathLike[str]
 
 
 class Plot(NamedTuple):
-    """A caption, and a function that draws on one matplotlib Axes."""
+    """One plot of a `Study`, which is drawn only when it is shown.
+
+    Parameters
+    ----------
+    caption : str
+        What stands under it in the report.
+    draw : callable
+        Takes one matplotlib Axes, and draws on it.
+    """
 
     caption: str
     draw: Callable[[Any], object]
 
     def on(self, axes: Any) -> None:
+        """Draw it, with a grid and a legend.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes
+            Where to draw.
+        """
         self.draw(axes)
         axes.grid(alpha=0.3)
         axes.set_axisbelow(True)
@@ -32,7 +47,27 @@ class Plot(NamedTuple):
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Study:
-    """The outcome of a study: its `answer` in words, its `figures` for programs, and a pandas `table`."""
+    """The outcome of a study, the library's or your own. Each argument is also an attribute.
+
+    Parameters
+    ----------
+    title : str
+        What was studied.
+    answer : str
+        The verdict, in words.
+    figures : dict
+        The numbers, for programs. A name ends in its unit, as in `life_km`.
+    table : pandas.DataFrame
+        The evidence, such as a row for each design that was tried.
+    assumptions : list of str
+        What the answer rests on.
+    plots : list of Plot
+        What the report shows above the table.
+    headings : mapping
+        How the report heads the table's columns, by their names.
+    highlight : list of int
+        The numbers of the rows that the report marks.
+    """
 
     title: str
     answer: str
@@ -40,12 +75,22 @@ class Study:
     table: Any
     assumptions: Sequence[str] = ()
     plots: Sequence[Plot] = ()
-    # How a report heads the table's columns, and which of its rows it marks.
     headings: Mapping[str, str] = field(default_factory=dict)
     highlight: Sequence[int] = ()
 
     def report(self, path: FilePath) -> None:
-        """Write one HTML file that needs no other: the answer, the plots, the table and the assumptions."""
+        """Write one HTML file that needs no other: the answer, the plots, the table and the assumptions.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is replaced whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If it cannot be written.
+        """
         from tellegen.studies._core.report import page
 
         text = page(self)
@@ -53,14 +98,40 @@ class Study:
             stream.write(text.encode("utf-8", "replace"))
 
     def to_csv(self, path: FilePath) -> None:
-        """Write the table."""
+        """Write the table, with text that a spreadsheet will not take for a formula.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, which is replaced whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If it cannot be written.
+        """
         table = self.table.map(lambda value: as_cell(value) if isinstance(value, str) else value)
         text = table.to_csv(index=False, header=[as_cell(str(name)) for name in table], lineterminator="\n")
         with replacing(path) as stream:
             stream.write(text.encode("utf-8", "replace"))
 
     def plot(self, path: FilePath | None = None) -> Any:
-        """The report's plots as one matplotlib figure, saved to `path` if one is given."""
+        """Draw the report's plots as one figure.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            Where to save it. Its ending sets the format.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        InputError
+            If the study has no plots, or the file cannot be written.
+        """
         if not self.plots:
             raise InputError("This study has nothing to plot. Its table holds what it found.")
         columns = min(len(self.plots), 2)

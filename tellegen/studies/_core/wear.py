@@ -6,17 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tellegen.components.battery.ageing import AgeingLaw, WangHealth
-from tellegen.components.fuel_cell.stack import FuelCellAgeing
-from tellegen.errors import InputError
-from tellegen.model import Component, System
+from tellegen.model import View
 from tellegen.solver import Model, Result
-from tellegen.studies._core import parts as _parts
+from tellegen.studies._core.graph import has
+from tellegen.studies._core.laws import SUBJECTS, Law
 
 
 @dataclass
 class Wear:
-    """The damage of one store, as a function of the slow `states` of its laws."""
+    """The damage of a battery or a fuel cell, as a function of the slow `states` of its laws."""
 
     states: list[str]
     # For each cell, the names of its laws or else of one variable. The worst cell counts.
@@ -58,114 +56,35 @@ class Wear:
         return None
 
 
-def _laws(system: System) -> list[tuple[str, Component]]:
-    """All but those that watch another battery than the study's."""
-    battery, others = _parts.battery_name(system), set()
-    for name in _parts.batteries(system) if battery else ():
-        if name.partition(".")[0] != battery:
-            others |= {id(part) for _, part in _parts.inside(system[name])}
-    return [
-        (prefix, part)
-        for prefix, part in system._walk()
-        if "damage" in part._declared and not _parts._read_by(part._values.get("soc")) & others
-    ]
-
-
-def wears(system: System, model: Model) -> dict[str, Wear]:
-    """The wear of the "battery" and of the "fuel_cell", for those that have a law."""
-    prefixes = {id(part): prefix for prefix, part in system._walk()}
-    stores: dict[str, dict[Any, list[str]]] = {"battery": {}, "fuel_cell": {}}
-    claimed = set()
-    for store, cells in stores.items():
-        member = system._exposed.get(f"{store}_damage")
-        if member is not None and not isinstance(member.owner, AgeingLaw):
-            cells[None] = [prefixes[id(member.owner)] + member.name]
-            claimed.add(id(member.owner))
-    for prefix, law in _laws(system):
-        if id(law) not in claimed:
-            watched = _parts._read_by(law._values.get("soc")) if isinstance(law, AgeingLaw) else ()
-            cells = stores["fuel_cell" if isinstance(law, FuelCellAgeing) else "battery"]
-            cells.setdefault(frozenset(watched) or prefix, []).append(f"{prefix}damage")
-    found, states = {}, model.states
-    for store, cells in stores.items():
-        slow = []
-        for name in (name for names in cells.values() for name in names):
-            own = [state for state in states if state.rpartition(".")[0] == name.rpartition(".")[0]]
-            slow += [name] if name in own else [state for state in own if state.endswith("damage")] or own
+def wears(laws: Sequence[Law], model: Model) -> dict[str, Wear]:
+    """The wear of the "battery" and of the "fuel_cell", for those that have a law with a state."""
+    view, found = View(model), {}
+    states: dict[str, list[str]] = {}
+    for state in model.states:
+        states.setdefault(view.member(state).owner.path, []).append(state)
+    for subject in SUBJECTS:
+        cells: dict[Any, list[Law]] = {}
+        for law in laws:
+            if law.subject == subject:
+                cells.setdefault(_cell_of(law) or law.damage, []).append(law)
+        slow = [state for same in cells.values() for law in same for state in _slow_states(law, states)]
         if slow:
-            listed = [
-                names[0] if len(names) == 1 else [name.removesuffix("damage") for name in names]
-                for names in cells.values()
+            listed: list[list[str] | str] = [
+                same[0].damage.path if len(same) == 1 else [law.view.prefix for law in same]
+                for same in cells.values()
             ]
-            found[store] = Wear(list(dict.fromkeys(slow)), listed)
+            found[subject] = Wear(list(dict.fromkeys(slow)), listed)
     return found
 
 
-def add_laws(system: System, notes: list[str], extra: Sequence[Any] = ()) -> None:
-    """Attach copies of the `extra` laws to the battery, or a default law if it would have none."""
-    if (name := _parts.battery_name(system)) is None:
-        if extra:
-            _parts.need_battery(system, "age")
-        return
-    battery = system[_parts.inner_battery(system, name)]
-    own = [law for _, law in _laws(system) if not isinstance(law, FuelCellAgeing)]
-    if (
-        not own
-        and not extra
-        and "battery_damage" not in system._exposed
-        and "capacity" in battery._attributes()
-    ):
-        extra = [WangHealth()]
-        notes.append(
-            "The system has no ageing law, so the study adds WangHealth, which is that of an LFP cell."
-        )
-    shared = [law._values["end_of_life"] for law in own if isinstance(law, AgeingLaw)][:1]
-    for number, law in enumerate(extra, 1):
-        if not isinstance(law, AgeingLaw):
-            raise InputError(
-                f"ageing takes laws of a battery's ageing, as in [CalendarAgeing()], not {law!r}."
-            )
-        if law._attached:
-            raise InputError(f"{law._label} is attached to a battery already. Give the study a new law.")
-        values = dict(zip(["end_of_life"], shared, strict=False)) | {
-            key: law._values[key] for key in law._given
-        }
-        system.add(f"added_ageing{number}", type(law)(initial=law._initial, **values)).attach(battery)
+def _cell_of(law: Law) -> frozenset[View]:
+    """The cell that a law of capacity loss watches, so that the losses of its laws can add up."""
+    if not law.view.roles or not has(law.view, "soc", "capacity_loss", "end_of_life"):
+        return frozenset()
+    return frozenset(source.owner for source in law.view.member("soc").sources)
 
 
-def feed_back(system: System, notes: list[str]) -> None:
-    """Let each law of the library act on what it watches, unless it does already."""
-    parts = {id(part): part for _, part in system._walk()}
-    acting = {owner for part in parts.values() for key in ("capacity_fade", "fade")
-              for owner in _parts._read_by(part._values.get(key))}  # fmt: skip
-    for prefix, law in _laws(system):
-        if id(law) in acting:
-            continue
-        watched = _parts._read_by(law._values.get("soc" if isinstance(law, AgeingLaw) else "power"))
-        store = parts[watched.pop()] if len(watched) == 1 else None
-        if store is not None and isinstance(law, AgeingLaw):
-            store = _holder(system, store, law)
-        if store is not None and isinstance(law, AgeingLaw) and _can_fade(store):
-            law._feed_back(store)
-        elif store is not None and isinstance(law, FuelCellAgeing) and "fade" in store._declared:
-            store._assign("fade", store._values["fade"] + law.end_of_life * law.damage)
-        else:
-            notes.append(
-                f"The damage of {prefix[:-1]} acts on other parts only as far as the system wires it."
-            )
-
-
-def _can_fade(store: Component) -> bool:
-    return any("capacity_fade" in part._declared for _, part in _parts.inside(store))
-
-
-def _holder(system: System, part: Component, law: Component) -> Component:
-    """The battery whose `soc` a law reads: the part that has that variable, or the pack that exposes it."""
-    packs = (
-        pack for _, pack in system._walk() if getattr(pack, "_exposed", {}).get("soc") is law._values["soc"]
-    )
-    return part if _can_fade(part) else next(filter(_parts.is_battery, packs), part)
-
-
-def law_names(system: System) -> list[str]:
-    return list(dict.fromkeys(type(law).__name__ for _, law in _laws(system)))
+def _slow_states(law: Law, states: Mapping[str, list[str]]) -> list[str]:
+    owners = [law.view] if law.view == law.damage.owner else law.view.walk()
+    own = [state for owner in owners for state in states.get(owner.path, ())]
+    return [law.damage.path] if law.damage.path in own else [s for s in own if s.endswith("damage")] or own

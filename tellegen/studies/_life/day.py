@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from tellegen.components.base import TwoPin
 from tellegen.errors import InputError, SimulationError
 from tellegen.model import Discrete, Energy, Eq, Input, Parameter, When, constant
 from tellegen.solver import Model, Result
-from tellegen.studies._core import levers as _levers
-from tellegen.studies._core import parts as _parts
-from tellegen.studies._core import wear as _wear
-from tellegen.studies._core.duty import DAY, Job
+from tellegen.studies._core.battery import Storage
+from tellegen.studies._core.duty import DAY, Course
+from tellegen.studies._core.graph import has
+from tellegen.studies._core.job import Job
 from tellegen.studies._core.points import number, whole, within_bounds
-from tellegen.studies._core.settle import temperatures
+from tellegen.studies._core.thermal import sink_temperatures
+from tellegen.studies._core.wear import wears
 
 # Of the time parked, the share that lies between the trips. The rest is the night.
 _DAYTIME = 0.4
@@ -49,81 +51,96 @@ class Days:
     """Runs days. The system drives; its battery, with what cools and ages it, parks in a model of its own."""
 
     def __init__(
-        self, job: Job, trips: Any, laps: Any, seasons: list[Any] | None, charge_to: Any, rate: Any
+        self,
+        job: Job,
+        trips: Any,
+        laps: Any,
+        seasons: list[Any] | None,
+        heat_sink: Any,
+        charge_to: Any,
+        rate: Any,
     ) -> None:
-        self.job, self.trips, system = job, whole(trips, "trips", 1), job.system
+        self.job, self.trips, storage = job, whole(trips, "trips", 1), job.storage
         self.laps = job.make_trip(laps)
         self.parked_seconds = DAY - self.trips * job.course.stop
         if self.parked_seconds < 0:
             raise InputError(
                 f"{self.trips} trips of {job.course.stop:g} s take more than a day. Give fewer trips or laps."
             )
-        if _parts.batteries(system):
+        if storage:
             # Else it would be neither parked nor charged.
-            _parts.need_battery(system, "age", ("p", "n", "soc"))
+            storage.require("p", "n", "soc")
         self.model = job.compile()
-        self.wears = _wear.wears(system, self.model)
+        self.wears = wears(job.laws, self.model)
         if not self.wears:
-            raise InputError(
-                "Nothing in the system ages. Give it a battery with a capacity, or an ageing law."
-            )
+            advice = "Nothing in the system ages. Give it a battery with a capacity, or an ageing law."
+            raise InputError(" ".join([advice, *job.notes]))
         self.slow = list(dict.fromkeys(name for wear in self.wears.values() for name in wear.states))
-        self.sinks = _levers.sinks(system)
+        self.sinks = sink_temperatures(job, heat_sink, needed=seasons is not None)
+        # What the system's start temperatures go with.
+        self.own_season = fmean(set(self.sinks.values()) or [0.0])
         self.seasons = self._seasons(seasons)
-        self.battery = _parts.battery_name(system)
-        self.cells = _levers.cell_temperatures(system, self.battery) if self.battery else []
+        self.battery = storage.terminals.path if storage else None
+        self.cells = storage.cell_temperatures if storage else []
         start = self.model.start(method="native", record=[])
         self.rate = number(Parameter("1", above=0), rate, "charge_rate")
         self.target = self._target(charge_to, start)
-        self.parked = self._parked() if self.battery else None
-        self.kept = self.parked.states if self.parked else []
-        self.warm = temperatures(self.parked) if self.parked else []
+        self.parked: Model | None = None
+        self.kept: list[str] = []
+        self.warm: list[str] = []
+        if storage:
+            self._park(storage)
         self.start = {name: start[name] for name in [*self.kept, *self.slow]}
         self.carried = list(self.start)
         self.soc = [f"{self.battery}.soc"] if self.battery else []
         self.start |= {name: start[name] for name in self.soc}
         # A manager keeps a flat battery from failing the run: the vehicle just stands.
-        electric = job.course.cycle is not None and not job.fuelled
-        self.drained = [f"{prefix}drained" for prefix, _ in _levers.managers(system) if electric]
+        electric = job.course.cycle is not None and not job.signals.fuelled
+        managers = job.managers() if electric else []
+        self.drained = [f"{manager.prefix}drained" for manager in managers if has(manager, "drained")]
         self.reach = job.distance(job.run(self.model, record=job.odometer)) if electric else None
 
     def _seasons(self, given: list[Any] | None) -> list[float]:
         if given is None:
-            own = next(iter(self.sinks.values()), None)
-            return [0.0] if own is None else [own + change for change in _SEASONS]
+            return [self.own_season + change for change in _SEASONS] if self.sinks else [0.0]
         if not self.sinks:
             raise InputError(
-                "seasons set the temperature of the TemperatureSource that cools the battery, and it has "
-                "none with a fixed value. Add one, named 'coolant' if there are several, or leave seasons out."
+                "seasons set the temperature of the heat sink that cools the battery, and it has none with a "
+                "fixed value. Add a TemperatureSource, or leave seasons out."
             )
         return [number(Parameter("K", "Temperature"), value, "seasons") for value in given]
 
     def _target(self, charge_to: Any, start: Any) -> float | None:
-        if charge_to is False or charge_to is None and (self.job.fuelled or not self.battery):
+        if charge_to is False or charge_to is None and (self.job.signals.fuelled or not self.battery):
             return None
-        battery = _parts.need_battery(self.job.system, "charge")
+        battery = self.job.need_storage("charge").terminals.path
         if charge_to is None or charge_to is True:
             return min(float(start[f"{battery}.soc"]), 1.0)
         return number(Parameter("1", above=0, at_most=1), charge_to, "charge_to")
 
-    def _parked(self) -> Model:
-        system, name = self.job.system, str(self.battery)
-        plug, inner = _Plug(soc=system[name].soc), system[_parts.inner_battery(system, name)]
+    def _park(self, storage: Storage) -> None:
+        if self.target is not None and not has(storage.battery, "capacity"):
+            raise InputError(
+                f"'{self.battery}' has no capacity to charge it by. Give it one, or charge_to=False."
+            )
+        plug = _Plug()
+        bench = self.job.on_bench(plug, Course("parking", self.parked_seconds))
+        terminals, battery = bench.need_storage("park")
+        plug.soc = terminals.member("soc").symbol
         if self.target is not None:
-            if "capacity" not in inner._attributes():
-                raise InputError(
-                    f"'{name}' has no capacity to charge it by. Give it one, or charge_to=False."
-                )
-            strings = inner.parallel if "parallel" in inner._attributes() else 1
-            plug.amperes, plug.target = self.rate * inner.capacity * strings / constant("1 h"), self.target
-        return _parts.bench(system, plug, self.job.notes).compile()
+            strings = battery.member("parallel").symbol if has(battery, "parallel") else 1
+            plug.amperes = self.rate * battery.member("capacity").symbol * strings / constant("1 h")
+            plug.target = self.target
+        self.parked = bench.system.compile()
+        self.direction = bench.view.locate(plug.direction).path
+        self.kept, self.warm = self.parked.states, bench.temperatures(self.parked)
 
     def _initial(self, state: Mapping[str, float], names: Iterable[str]) -> dict[str, float]:
         return within_bounds(self.model, {name: state[name] for name in names})
 
     def damages(self, slow: Mapping[str, float]) -> dict[str, float]:
         run = self.model.start(method="native", initial=self._initial(slow, self.slow), record=[])
-        return {store: wear.damage(run) for store, wear in self.wears.items()}
+        return {subject: wear.damage(run) for subject, wear in self.wears.items()}
 
     def soaked(self, state: Mapping[str, float], before: float, after: float) -> dict[str, float]:
         return {name: value + (after - before) * (name in self.warm) for name, value in state.items()}
@@ -140,7 +157,7 @@ class Days:
     def live(self, state: Mapping[str, float], season: float) -> Lived:
         state, metres, peak = dict(state), 0.0, 0.0
         job, weather, names = self.job, dict.fromkeys(self.sinks, season), self.carried
-        # A log cannot adapt to the charge as a vehicle does, so each run of it needs its own start.
+        # A log cannot adapt to the state of charge as a vehicle does, so each run of it needs its own start.
         each_trip = job.course.cycle is None
         for trip in range(1, self.trips + 1):
             result = job.run(
@@ -164,10 +181,10 @@ class Days:
                 rest = self.parked.simulate(
                     seconds,
                     t_eval=[seconds],
-                    parameters={**weather, f"{_parts.LOAD}.direction": float(direction)},
+                    parameters={**weather, self.direction: float(direction)},
                     initial=self._initial(state, self.kept),
                     record=[*self.kept, *self.soc],
-                    **job.options,
+                    **job.options.solver,
                 )
                 state |= {name: float(rest[name][-1]) for name in [*self.kept, *self.soc]}
         return Lived(state, metres, peak)

@@ -11,14 +11,15 @@ import pandas
 
 from tellegen import systems
 from tellegen._text import as_label
-from tellegen.components.control.ecms import ECMS
-from tellegen.components.control.strategies import Rule
+from tellegen.components import CalendarAgeing, SeiAgeing
 from tellegen.errors import InputError, SimulationError, listing
-from tellegen.model import Parameter
+from tellegen.model import Parameter, Role, System, View
 from tellegen.solver import Model
-from tellegen.studies._core import parts as _parts
-from tellegen.studies._core import wear as _wear
-from tellegen.studies._core.duty import Job, prepared
+from tellegen.studies._core.duty import Labelled
+from tellegen.studies._core.graph import has, holds
+from tellegen.studies._core.job import Job, prepare
+from tellegen.studies._core.laws import described
+from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import (
     declaration,
     in_declared_unit,
@@ -29,8 +30,8 @@ from tellegen.studies._core.points import (
     within_bounds,
 )
 from tellegen.studies._core.runner import Failure, run_all
-from tellegen.studies._core.settle import temperatures
 from tellegen.studies._core.study import Plot, Study, records, rounded
+from tellegen.studies._core.wear import Wear, wears
 from tellegen.studies._drive.figures import SPEED_BAND_KMH
 from tellegen.studies._drive.study import drive
 
@@ -49,8 +50,8 @@ _HEADINGS = {
     "fuel_l_per_100km": "Fuel (l/100 km)",
     "hydrogen_kg_per_100km": "Hydrogen (kg/100 km)",
     "life_km": "Life (km)",
-    "soc_start": "Charge at the start",
-    "soc_end": "Charge at the end",
+    "soc_start": "State of charge at the start",
+    "soc_end": "State of charge at the end",
     "battery_temperature_max_c": "Peak (°C)",
     "speed_error_max_kmh": "Speed error (km/h)",
     "front": "On the front",
@@ -58,19 +59,28 @@ _HEADINGS = {
 }
 
 
-def strategy_options(system: Any) -> dict[str, str]:
+def strategy_options(system: System) -> dict[str, str]:
     """What to build a shipped hybrid with, so that its strategy can weigh ageing."""
-    strategy = system.parts.get("strategy")
-    return {} if strategy is None or "s2" in strategy._declared else {"strategy": "ageing-ecms"}
+    unaware = any(not has(strategy, "s2") for strategy in View(system).find("strategy"))
+    return {"strategy": "ageing-ecms"} if unaware else {}
 
 
 def _fuel_of(job: Job) -> str:
-    return "fuel_l_per_100km" if job.has("fuel_rate") else "hydrogen_kg_per_100km"
+    return "fuel_l_per_100km" if job.signals.name("fuel_rate") else "hydrogen_kg_per_100km"
 
 
-def _usual_grid(job: Job, model: Model) -> dict[str, list[float]]:
-    found = [prefix for prefix, part in job.system._walk() if isinstance(part, ECMS | Rule)]
-    prefix, values = found[0] if len(found) == 1 else "strategy.", model.parameters
+def _strategy(job: Job, given: Any) -> View | None:
+    """One of the user's own needs only its settings, and no `split`."""
+    if given is not None:
+        return job.view.choose(Role("strategy"), given)
+    vehicle = job.vehicle
+    found = vehicle.sources("split", vehicle.find("strategy")) if vehicle else []
+    return vehicle.choose("strategy", found) if vehicle and found else None
+
+
+def _usual_grid(job: Job, model: Model, given: Any) -> dict[str, list[float]]:
+    strategy = _strategy(job, given)
+    prefix, values = (strategy.prefix, model.parameters) if strategy else ("", {})
     s1, s2 = f"{prefix}s1", f"{prefix}s2"
     if s1 in values:
         grid = {s1: [round(values[s1] * factor, 3) for factor in _S1_FACTORS]}
@@ -79,8 +89,8 @@ def _usual_grid(job: Job, model: Model) -> dict[str, list[float]]:
         grid = {name: [values[name] * factor for factor in _RULE_FACTORS] for name in names}
     if not grid:
         raise InputError(
-            "The system has no strategy of the library, nor a part 'strategy' with an equivalence factor s1. "
-            "Say what to vary, as in grid={'part.name': [0.4, 0.5]} (--grid part.name=0.4,0.5)."
+            "The system has no strategy with an equivalence factor s1, or with the settings of a rule. Name one "
+            "in strategy=, or say what to vary, as in grid={'part.name': [0.4, 0.5]} (--grid part.name=0.4,0.5)."
         )
     if s2 in values:
         return grid | {s2: sorted({*_S2_VALUES, values[s2]})}
@@ -92,22 +102,37 @@ def _usual_grid(job: Job, model: Model) -> dict[str, list[float]]:
 
 
 def _measure(
-    job: Job, model: Model, wears: list[_wear.Wear], carried: list[str], warm_up: int, point: dict[str, Any]
+    job: Job,
+    model: Model,
+    worn: list[Wear],
+    carried: list[str],
+    warm_up: int,
+    chosen: dict[str, Any],
+    point: dict[str, Any],
 ) -> dict[str, Any]:
     start: dict[str, float] = {}
     for _ in range(warm_up):
         result = job.run(model, point, start, record=carried)
         start = within_bounds(model, {name: result[name][-1] for name in carried})
-    record = [name for wear in wears for name in wear.states]
-    run = drive(model, job.course.cycle, parameters=point, initial=start, record=record, **job.options)
+    record = [name for wear in worn for name in wear.states]
+    options = {"parameters": point, "initial": start, "record": record, **chosen, **job.options.solver}
+    run = drive(model, job.course.cycle, **options)
     fuel = _fuel_of(job)
     figures = run.figures
-    lives = [life for wear in wears if (life := wear.life(model, run.result, point)) is not None]
+    lives = [life for wear in worn if (life := wear.life(model, run.result, point)) is not None]
     corrected = figures.get(fuel.replace("_", "_corrected_", 1), figures.get(fuel))
     if corrected is None:
         raise SimulationError("The vehicle does not move, so it has no consumption.")
     others = {name: figures[name] for name in _HEADINGS if name in figures and name not in _FUELS}
     return others | {fuel: corrected, "life_km": min(lives, default=np.inf) * figures["distance_km"]}
+
+
+def _carried(job: Job, model: Model) -> list[str]:
+    """The states that a warm-up hands on: those of the energy storage but its damage, and temperatures."""
+    storage = [job.storage.terminals] if job.storage else job.view.find("battery")
+    states = (state for state in map(job.view.member, model.states) if "damage" not in state.name)
+    own = [state.path for state in states if any(holds(each, state.owner) for each in storage)]
+    return own + job.temperatures(model)
 
 
 def on_front(fuels: Any, lives: Any) -> Any:
@@ -126,52 +151,95 @@ def pareto(
     grid: Mapping[str, Any] | None = None,
     warranty: Any = "160000 km",
     warm_up: int = 1,
+    strategy: Any = None,
+    battery: Any = None,
+    route: Any = None,
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
     method: str = "native",
     rtol: float = 1e-6,
     progress: bool = True,
 ) -> Study:
-    """The calibrations that trade fuel for life best, and the thriftiest that lasts `warranty` km.
+    """Find the calibrations that trade fuel for life best, and the one with the lowest fuel use that lasts.
 
-    `grid` maps parameters to lists of values; it defaults to the strategy's s1 and s2. A shipped hybrid whose
-    strategy has no s2 is then built with an ageing-aware ECMS. `warm_up` runs of the cycle set the charge and
-    the temperature for the one that counts.
+    Parameters
+    ----------
+    system : System or str
+        A vehicle with fuel and a battery or a fuel cell, or the name of a shipped one.
+    duty : Cycle or str
+        The cycle, by name or file too. It repeats to make about half an hour.
+    grid : mapping, optional
+        Lists of values by parameter; every combination runs. By default the strategy's `s1` and `s2`, or a
+        rule's settings. A shipped hybrid whose strategy has no `s2` is then built with an `AgeingECMS`.
+    warranty : float or str
+        The distance that must be reached, in km.
+    warm_up : int
+        Runs that set the state of charge and the temperatures before the one that counts.
+    strategy : str or Component, optional
+        The one whose settings the default grid varies, where the system has several.
+    battery, route : str or Component, optional
+        The battery to study, and the route that a cycle sets, where the system has several.
+    parameters, initial : mapping, optional
+        Values and start values by dotted name, as for `Model.simulate`. The system itself is left as it is.
+    method : str
+        The integrator: "native", "LSODA", "Radau" or "BDF".
+    rtol : float
+        Its relative tolerance.
+    progress : bool
+        Whether a long study shows a progress bar.
+
+    Returns
+    -------
+    Study
+        With the figures `points` (the front, by rising fuel use), `best` (or None), `warranty_km` and
+        `calibrations`. A calibration that cannot be run is a row with its `error`.
+
+    Raises
+    ------
+    InputError
+        If a value is wrong, the duty is no cycle, there is no fuel or nothing that ages, or it is unclear which
+        component is meant.
+    SimulationError
+        If no calibration can be run.
+
+    Examples
+    --------
+    >>> study = tg.studies.pareto("p4-phev", "wltc", warranty="200000 km")
+    >>> study.figures["best"]["strategy.s1"]
     """
+    options = RunOptions(parameters, initial, method, rtol, progress)
     wanted = number(Parameter("km", at_least=0), warranty, "warranty")
     warm_up, notes = whole(warm_up, "warm_up", 0), []
-    tuned = any(str(name).startswith("strategy.") for name in named(parameters, "parameters"))
+    if grid is not None and strategy is not None:
+        raise InputError("strategy= says whose settings to vary when there is no grid. Give one of the two.")
+    tuned = any(str(name).startswith("strategy.") for name in options.parameters)
     if isinstance(system, str) and grid is None and not tuned:
-        name, system = system, systems.build(system)
-        if options := strategy_options(system):
-            system = systems.build(name, **options)
-            notes.append(REPLACED)
-        system._name = name
-    with prepared(system, duty, parameters, initial, method, rtol) as job:
-        if job.course.cycle is None or not job.course.cycle.distance:
-            raise InputError(
-                "Fuel against life needs a vehicle on a cycle, such as 'wltc', not a log, a time or a standstill."
-            )
-        if not job.fuelled:
-            raise InputError(
-                f"There is no fuel to trade for life: {job.label} has no fuel_rate or hydrogen_rate."
-            )
-        laps = job.make_trip()
-        _wear.add_laws(job.system, job.notes)
-        model = job.compile()
-        wears, laws = _wear.wears(job.system, model), _wear.law_names(job.system)
-        if not wears:
-            raise InputError(f"There is no life to trade for fuel: {job.label} has no part named 'battery'.")
-        points = points_of(
-            model, _usual_grid(job, model) if grid is None else named(grid, "grid"), None, None, 0
+        shipped = systems.build(system)
+        changes = strategy_options(shipped)
+        system = Labelled(system, systems.build(system, **changes) if changes else shipped)
+        notes += [REPLACED] * bool(changes)
+    job = prepare(system, duty, options, battery, route, one_battery=False)
+    if job.course.cycle is None or not job.course.cycle.distance:
+        raise InputError(
+            "Fuel against life needs a vehicle on a cycle, such as 'wltc', not a log, a time or a standstill."
         )
-        fuel, battery = _fuel_of(job), _parts.battery_name(job.system)
-        carried = [name for name in model.states if name.startswith(f"{battery}.") and "damage" not in name]
-        carried += temperatures(model)
+    if not job.signals.fuelled:
+        raise InputError(
+            f"There is no fuel to trade for life: {job.label} has no fuel_rate or hydrogen_rate."
+        )
+    laps = job.make_trip()
+    job.add_laws()
+    model = job.compile()
+    if not (worn := list(wears(job.laws, model).values())):
+        lack = f"{job.label} has no ageing law, no battery and no part named 'battery'"
+        raise InputError(" ".join([f"There is no life to trade for fuel: {lack}.", *job.notes]))
+    grid = _usual_grid(job, model, strategy) if grid is None else named(grid, "grid")
+    points, fuel = points_of(model, grid, None, None, 0), _fuel_of(job)
     swept = {name: declaration(model, name) for name in points[0]}
     rows = [{name: in_declared_unit(swept[name], point[name], name) for name in swept} for point in points]
+    chosen = {"battery": battery, "route": route}
     outcomes = run_all(
-        partial(_measure, job, model, list(wears.values()), carried, warm_up), points, progress=progress
+        partial(_measure, job, model, worn, _carried(job, model), warm_up, chosen), points, progress=progress
     )
     if all(isinstance(outcome, Failure) for outcome in outcomes):
         raise SimulationError(f"No calibration could be run. The first: {outcomes[0].reason}")
@@ -189,25 +257,25 @@ def pareto(
     front = table[table["front"]].sort_values(fuel)
     lasting = front[front["life_km"] >= wanted].head(1)
     best = records(lasting)[0] if len(lasting) else None
-    doubts = job.doubts(model, points[(lasting if best else front).index[0]])
-    timed = bool({"CalendarAgeing", "SeiAgeing"} & set(laws))
-    doubts += [_ONLY_DRIVING] * timed
+    caveats = job.caveats(model, points[(lasting if best else front).index[0]])
+    timed = any(isinstance(law.view.component, CalendarAgeing | SeiAgeing) for law in job.laws)
+    caveats += [_ONLY_DRIVING] * timed
     assumptions = [
         *notes,
         *job.notes,
         f"A run is {laps} lap{'s' * (laps > 1)} of {job.course.label}. Each calibration makes "
         f"{warm_up + 1} in a row, and the last counts. Its consumption is corrected for the change in "
-        "charge, and is the less certain the further the charge ends from where it began.",
-        f"Life is the distance at which the wear of that one run, by {listing(laws)}, would add up to "
+        "state of charge, and is the less certain the further that ends from where it began.",
+        f"Life is the distance at which the wear of that one run, by {described(job.laws)}, would add up to "
         "the end of life"
-        + (" of the battery or the fuel cell, whichever is first" if len(wears) > 1 else "")
+        + (" of the battery or the fuel cell, whichever is first" if len(worn) > 1 else "")
         + ". It leaves out parking, and the faster ageing of a worn or soaked battery, which a lifetime "
         "study has.",
         "The front and the choice are among the calibrations in the table.",
     ]
     return Study(
         title=f"Fuel against life for {job.title}",
-        answer=" ".join([_answer(records(front), best, list(swept), fuel, wanted), *doubts]),
+        answer=" ".join([_answer(records(front), best, list(swept), fuel, wanted), *caveats]),
         figures={
             "points": records(front),
             "best": best,
@@ -250,8 +318,8 @@ def _answer(
     if len(front) == 1:
         return f"{answer} It beats all others in both, so there is no trade-off."
     ends = [
-        f"the {label} {'is this one' if row == (best or front[-1]) else outcome(row)}"
-        for label, row in (("thriftiest", front[0]), ("gentlest", front[-1]))
+        f"the one with the {label} {'is this one' if row == (best or front[-1]) else outcome(row)}"
+        for label, row in (("lowest fuel use", front[0]), ("longest life", front[-1]))
     ]
     return f"{answer} Of the {len(front)} calibrations on the front, {'; '.join(ends)}."
 

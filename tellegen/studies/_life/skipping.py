@@ -23,8 +23,8 @@ YEAR = 365.25
 _FIRST_DAYS = 3
 # Between two ages: the most and the least of a life, and the change in the rate of wear that is aimed at.
 _LONGEST, _SHORTEST, _AIMED_CHANGE = 0.12, 0.01, 0.15
-_SAME_CHARGE, _SAME_TEMPERATURE = 5e-3, 0.05
-# Of the charge: what may drift unseen over a whole life, and what a strategy leaves of it in a day.
+_SAME_SOC, _SAME_TEMPERATURE = 5e-3, 0.05
+# Of the state of charge: what may drift unseen over a whole life, and what a strategy leaves of it in a day.
 _LIFELONG_DRIFT, _SLOW_DRIFT = 2e-3, 1e-3
 _JITTER_DAYS, _MOST_SETTLING_DAYS = 3, 2000
 
@@ -48,9 +48,8 @@ class Life:
     def __init__(self, days: Days, horizon: float, on_progress: Callable[[float], object]) -> None:
         self.days, self.horizon, self.on_progress = days, horizon, on_progress
         self.now = Moment(0, self._totals(days.start))
-        own = next(iter(days.sinks.values()), 0.0)
-        self.state = days.soaked(days.start, own, self._season(0))
-        # For each store, when its life ended; and if the duty could not be finished, why.
+        self.state = days.soaked(days.start, days.own_season, self._season(0))
+        # For the battery and the fuel cell, when its life ended; and if the duty could not be finished, why.
         self.ends: dict[str, Moment] = {}
         self.breakdown: str | None = None
         self.history: list[dict[str, Any]] = []
@@ -60,7 +59,7 @@ class Life:
 
     @property
     def alive(self) -> list[str]:
-        return [store for store in self.days.wears if store not in self.ends]
+        return [subject for subject in self.days.wears if subject not in self.ends]
 
     @property
     def going(self) -> bool:
@@ -81,25 +80,25 @@ class Life:
     def _season(self, day: float) -> float:
         return self.days.seasons[self._season_number(day) % len(self.days.seasons)]
 
-    def _mask(self, store: str) -> np.ndarray:
-        return np.array([*(name in self.days.wears[store].states for name in self.days.slow), False])
+    def _mask(self, subject: str) -> np.ndarray:
+        return np.array([*(name in self.days.wears[subject].states for name in self.days.slow), False])
 
     def _pass(self, path: list[Moment], peak: float | None) -> None:
         """Move along a path of moments, and note each life that ends on it."""
         self.now, damage = path[-1], self._damage(path[-1].totals)
         ended = sorted(
-            ((self._end(path, store), store) for store in self.alive if damage[store] >= 1),
+            ((self._end(path, subject), subject) for subject in self.alive if damage[subject] >= 1),
             key=lambda end: end[0].day,
         )
-        for moment, store in ended:
-            self.ends[store] = moment
+        for moment, subject in ended:
+            self.ends[subject] = moment
             self._note(moment, self._damage(moment.totals), peak)
-        for moment, store in ended:
-            # It stays as it is at its end, while the other store lives on.
-            mask = self._mask(store)
+        for moment, subject in ended:
+            # It stays as it is at its end, while the other lives on.
+            mask = self._mask(subject)
             self.now.totals[mask], self._wearing[mask] = moment.totals[mask], 0
         last = self.history[-1] if self.history else None
-        moved = last is None or any(damage[store] > last[store] + 0.02 for store in self.alive)
+        moved = last is None or any(damage[subject] > last[subject] + 0.02 for subject in self.alive)
         if self.alive and not ended and (moved or not self.going):
             self._note(self.now, damage, peak)
         self.on_progress(max(min(damage.values()), self.now.day / self.horizon))
@@ -107,10 +106,10 @@ class Life:
     def _note(self, moment: Moment, damage: dict[str, float], peak: float | None) -> None:
         self.history.append({"day": moment.day, "metres": moment.totals[-1], "peak": peak, **damage})
 
-    def _end(self, path: list[Moment], store: str) -> Moment:
-        index = bisect_left(path, 1.0, key=lambda moment: self._damage(moment.totals)[store])
+    def _end(self, path: list[Moment], subject: str) -> Moment:
+        index = bisect_left(path, 1.0, key=lambda moment: self._damage(moment.totals)[subject])
         before, after = path[max(index - 1, 0)], path[index]
-        low, high = (self._damage(moment.totals)[store] for moment in (before, after))
+        low, high = (self._damage(moment.totals)[subject] for moment in (before, after))
         share = (1 - low) / (high - low) if high > low else 0.0
         return Moment(
             before.day + share * (after.day - before.day),
@@ -145,9 +144,9 @@ class Life:
             gains = [*gains[1 - _JITTER_DAYS :], self._totals(state, metres) - self._totals(before)]
             change = sum(state[name] - before[name] for name in days.soc)
             steady = all(abs(state[name] - before[name]) < _SAME_TEMPERATURE for name in days.warm)
-            if steady and abs(change) < _SAME_CHARGE:
+            if steady and abs(change) < _SAME_SOC:
                 return gains[-1], state, peak, count
-            # A charge that goes up and down is a controller's jitter. One that keeps falling is not.
+            # A state of charge that goes up and down is a controller's jitter. One that keeps falling is not.
             if count > _JITTER_DAYS and change * drift <= 0 and (steady or count > 20):
                 break
             drift = change
@@ -196,7 +195,8 @@ class Life:
         except TellegenError:
             return 4.0
         return max(
-            (later[store] - damage[store]) / min(_LONGEST, 1.01 - damage[store]) for store in self.alive
+            (later[subject] - damage[subject]) / min(_LONGEST, 1.01 - damage[subject])
+            for subject in self.alive
         )
 
     def _lead_in(self) -> None:
@@ -206,10 +206,10 @@ class Life:
             state, totals, earlier = self.state, self.now.totals, drift
             self.run_day()
             drift = sum(self.state[name] - state[name] for name in self.days.soc)
-            if self.days.job.fuelled:
+            if self.days.job.signals.fuelled:
                 steady = abs(drift) < _SLOW_DRIFT or drift * earlier < 0
             else:
-                # With no strategy to hold the charge, even a slow drift adds up over a life.
+                # With no strategy to hold the state of charge, even a slow drift adds up over a life.
                 wear = max((self.now.totals - totals)[:-1].max(), 1 / self.horizon)
                 steady = abs(drift) < _LIFELONG_DRIFT * min(wear, 1e-3)
             if steady and self.now.day >= _FIRST_DAYS:
@@ -264,7 +264,7 @@ class Life:
                 abs((later.gains[each] - age.gains[each]) @ mask) for each in age.gains for mask in masks
             )
             before, after = self._damage(self.now.totals), self._damage(ahead.totals)
-            short = single or max(after[store] - before[store] for store in self.alive) < _SHORTEST
+            short = single or max(after[subject] - before[subject] for subject in self.alive) < _SHORTEST
             if change <= 2 * _AIMED_CHANGE or short:
                 self._pass(self._march(age, later, weights, weights @ later.totals), later.peak)
                 earlier, age = age, later

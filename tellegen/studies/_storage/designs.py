@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tellegen.components.electrical.basic import PowerLoad
+from tellegen.components import DcDcConverter, PowerLoad
 from tellegen.errors import InputError, suggestion
 from tellegen.model import Parameter, Profile
 from tellegen.solver import Model, Result
-from tellegen.studies._core import levers as _levers
-from tellegen.studies._core import parts as _parts
-from tellegen.studies._core import wear as _wear
-from tellegen.studies._core.duty import Course, Job
+from tellegen.studies._core.duty import Course
+from tellegen.studies._core.graph import has
+from tellegen.studies._core.job import Job
 from tellegen.studies._core.points import named, number
-from tellegen.studies._core.settle import reach_of, settle, temperatures
-from tellegen.systems.storage import hybrid_storage
+from tellegen.studies._core.settle import reach_of, settle
+from tellegen.studies._core.thermal import ZERO_CELSIUS
+from tellegen.studies._core.wear import wears
+from tellegen.systems import hybrid_storage
 
 # Assumed, in euros: a kWh of battery, of supercapacitor and of energy at the bus, and a kW of converter.
 _PRICES = {"battery": 300.0, "supercapacitor": 10_000.0, "converter": 30.0, "energy": 0.30}
@@ -48,14 +49,14 @@ def read_prices(given: Any, fuelled: bool) -> dict[str, float]:
 def power_of(job: Job, model: Model, battery: str) -> tuple[Profile, float | None]:
     """The power that the duty takes from the battery alone, and the metres that it covers."""
     course, names = job.course, [f"{battery}.voltage", f"{battery}.current"]
-    if course.log is not None and isinstance(job.system[_parts.LOAD], PowerLoad):
+    if course.log is not None and job.load and isinstance(job.load.component, PowerLoad):
         return course.log, None
     result = model.simulate(
         course.stop,
         parameters=course.parameters,
         initial=course.initial,
         record=names + job.odometer,
-        **job.options,
+        **job.options.solver,
     )
     times, watts = result.t, result[names[0]] * result[names[1]]
     if course.cycle is None:
@@ -71,28 +72,26 @@ def power_of(job: Job, model: Model, battery: str) -> tuple[Profile, float | Non
 class Bench:
     """The battery, with its cooling and ageing, alone or in one topology, under a power."""
 
-    def __init__(
-        self, job: Job, battery: str, power: Profile, topology: str | None, bank: Any, nonstop: bool
-    ) -> None:
-        storage = None
-        if topology is not None:
-            storage = lambda part: hybrid_storage(topology, battery=part, supercapacitor=bank)  # noqa: E731
+    def __init__(self, job: Job, power: Profile, topology: str | None, bank: Any, nonstop: bool) -> None:
+        def enclosed(battery: Any) -> Any:
+            return hybrid_storage(str(topology), battery=battery, supercapacitor=bank)
+
         # Compiled at rest, so that a bank beside the battery starts at the voltage that they share at rest.
-        rig = _parts.bench(
-            job.system, PowerLoad(power=Profile([0, 1], [0, 0], power.hold)), job.notes, storage
-        )
-        course = Course("", float(power.times[-1]), {f"{_parts.LOAD}.power": power})
-        self.job = Job(job.label, rig, course, job.options, [])
-        self.topology, self.name, self.model = topology, battery, self.job.compile()
-        self.inner = _parts.inner_battery(rig, battery)
-        self.cells = _levers.cell_temperatures(rig, battery)
-        self.wear = _wear.wears(rig, self.model).get("battery")
-        parts = rig[battery].parts if topology else {}
-        self.converters = [f"{battery}.{name}" for name in parts if name.endswith("_converter")]
-        self.commanded = next(
-            (name for name in self.converters if rig[name]._values["control"] == "power"), None
-        )
-        self.warm = temperatures(self.model) if nonstop else []
+        load = PowerLoad(power=Profile([0, 1], [0, 0], power.hold))
+        self.job = job.on_bench(load, Course("", float(power.times[-1])), enclosed if topology else None)
+        self.demand = self.job.view.locate(load.power).path
+        self.job.course.parameters[self.demand] = power
+        storage = self.job.need_storage("pair with a supercapacitor")
+        battery = self.name = storage.terminals.path
+        self.topology, self.inner, self.model = topology, storage.battery.path, self.job.compile()
+        self.cells = storage.cell_temperatures
+        self.wear = wears(self.job.laws, self.model).get("battery")
+        # The names inside the hybrid storage are those that `hybrid_storage` gives, and none of the user's.
+        inside = storage.terminals.children.values() if topology else ()
+        converters = [view for view in inside if isinstance(view.component, DcDcConverter)]
+        self.converters = [view.path for view in converters]
+        self.commanded = next((view.path for view in converters if view.values["control"] == "power"), None)
+        self.warm = self.job.temperatures(self.model) if nonstop else []
         self.tolerances = dict.fromkeys(self.warm, _TEMPERATURE_TOLERANCE)
         if self.commanded:
             # Else the bank could flatter the battery by ending emptier than it began.
@@ -103,11 +102,10 @@ class Bench:
         if topology:
             bank_name = f"{battery}.supercapacitor"
             self._string_wh = start[f"{bank_name}.full_energy"] / start[f"{bank_name}.parallel"] / 3600
-        offered = set(rig[self.inner]._attributes())
-        if "capacity" not in offered:
+        if not has(storage.battery, "capacity"):
             raise InputError(f"'{battery}' has no capacity to price it by. Give it one, in Ah.")
         self.ampere_hours = start[f"{self.inner}.capacity"] * (
-            start[f"{self.inner}.parallel"] if "parallel" in offered else 1
+            start[f"{self.inner}.parallel"] if has(storage.battery, "parallel") else 1
         )
         self._start: dict[str, float] = {}
         self._reach: dict[str, float] = {}
@@ -158,7 +156,7 @@ class Bench:
             **losses,
             "rms_current_a": current.rms,
             "peak_current_a": max(current.maximum, -current.minimum),
-            "peak_c": max(summary(name).maximum for name in self.cells) - _levers.ZERO_CELSIUS,
+            "peak_c": max(summary(name).maximum for name in self.cells) - ZERO_CELSIUS,
             "life_hours": None if repeats is None else repeats * result.t[-1] / 3600,
             "battery_kwh": self.ampere_hours * summary(f"{self.inner}.voltage").mean / 1000,
         }

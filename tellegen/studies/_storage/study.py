@@ -9,19 +9,18 @@ from typing import Any
 import numpy as np
 import pandas
 
-from tellegen.errors import InputError, listing, suggestion
-from tellegen.model import Parameter
-from tellegen.studies._core import parts as _parts
-from tellegen.studies._core import wear as _wear
-from tellegen.studies._core.duty import prepared
-from tellegen.studies._core.levers import TOO_HOT
+from tellegen.errors import InputError, suggestion
+from tellegen.model import ROLES, Parameter
+from tellegen.studies._core.job import prepare
+from tellegen.studies._core.laws import described
+from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import as_list, number
 from tellegen.studies._core.study import Plot, Study, records, rounded
+from tellegen.studies._core.thermal import TOO_HOT
 from tellegen.studies._storage import designs
 from tellegen.studies._storage.designs import Accounts, Bench, Design
 from tellegen.studies._storage.search import LOWEST_EFFICIENCY, TIME_CONSTANTS, search
-from tellegen.systems._arguments import BATTERY_MEMBERS
-from tellegen.systems.storage import STORAGE_TOPOLOGIES
+from tellegen.systems import STORAGE_TOPOLOGIES
 
 _ALONE = "battery alone"
 # A bank's energy, as seconds of the duty's RMS power.
@@ -65,19 +64,69 @@ def hybrid_storage_study(
     prices: Mapping[str, float] | None = None,
     service: Any = "5000 h",
     nonstop: bool | None = None,
+    battery: Any = None,
+    route: Any = None,
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
     method: str = "native",
     rtol: float = 1e-6,
     progress: bool = True,
 ) -> Study:
-    """The battery alone against each topology at its cheapest, over so many hours of `service`.
+    """Find whether a supercapacitor pays: the battery alone against each topology at its cheapest.
 
-    `sizes` are energies of the bank to try (in Wh if bare), made by changing the `parallel` of
-    `supercapacitor` or of a default bank. `efficiency` is the converters'. `prices` may hold "battery",
-    "supercapacitor" and "energy" for a kWh, and "converter" for a kW. A cycle is driven in trips of about
-    half an hour, between which the battery cools; a log repeats `nonstop`. Either can be asked for.
+    Parameters
+    ----------
+    system : System, battery, BatteryPreset or str
+        What to study. Text is the name of a shipped system.
+    duty : Cycle, str, Profile or time
+        A cycle, by name or file too; a log of the battery's current (A) or power (W), positive in discharge;
+        or a time for which the system runs with its own load.
+    topologies : list of str
+        Which of `systems.STORAGE_TOPOLOGIES` to compare.
+    sizes : list, optional
+        Energies of the bank to try, in Wh. By default 2 to 512 s of the duty's RMS power.
+    supercapacitor : Component, optional
+        The bank, whose `parallel` the study changes. By default its cells have 3000 F and 0.3 mΩ at 2.7 V.
+    efficiency : float
+        That of the converters, above 0 and at most 1.
+    prices : mapping, optional
+        In euros: "battery", "supercapacitor" and "energy" for a kWh, and "converter" for a kW.
+    service : time
+        How long the storage works in all, in h.
+    nonstop : bool, optional
+        Whether the duty repeats with no pause, as a log or a time does by default. A cycle is otherwise driven
+        in trips of about half an hour, between which the battery cools.
+    battery, route : str or Component, optional
+        The battery to study, and the route that a cycle sets, where the system has several.
+    parameters, initial : mapping, optional
+        Values and start values by dotted name, as for `Model.simulate`. The system itself is left as it is.
+    method : str
+        The integrator: "native", "LSODA", "Radau" or "BDF".
+    rtol : float
+        Its relative tolerance.
+    progress : bool
+        Whether a long study shows a progress bar.
+
+    Returns
+    -------
+    Study
+        With the figures `pays`, `best`, `saves_energy`, `break_even_efficiency`, `break_even_price` (€/kW),
+        `loss_break_even_efficiency`, `battery_alone` and `topologies`.
+
+    Raises
+    ------
+    InputError
+        If a value is wrong, it is unclear which battery is meant, that has a supercapacitor already, the duty
+        takes no power, or the battery's temperature does not settle.
+    SimulationError
+        If the battery alone cannot run the duty.
+
+    Examples
+    --------
+    >>> tg.studies.hybrid_storage_study("p1-van", "wltc", topologies=["passive"]).figures["pays"]
+    False
     """
+    options = RunOptions(parameters, initial, method, rtol, progress)
     chosen = list(dict.fromkeys(as_list(topologies, "topologies")))
     for name in chosen:
         if name not in STORAGE_TOPOLOGIES:
@@ -89,31 +138,28 @@ def hybrid_storage_study(
         if sizes is None
         else [number(Parameter("Wh", above=0), size, "sizes") for size in as_list(sizes, "sizes")]
     )
-    with prepared(system, duty, parameters, initial, method, rtol) as job:
-        battery = _parts.need_battery(job.system, "pair with a supercapacitor", BATTERY_MEMBERS)
-        if _parts.inner_battery(job.system, battery) != battery:
-            raise InputError("The system has a hybrid storage already. Give it with the battery alone.")
-        tariff = designs.read_prices(prices, job.fuelled)
-        driven = job.course.cycle is not None
-        nonstop = not driven if nonstop is None else nonstop
-        laps = 1 if nonstop else job.make_trip()
-        _wear.add_laws(job.system, job.notes)
-        model = job.compile()
-        doubts = job.doubts(model)
-        power, metres = designs.power_of(job, model, battery)
-        if not power.values.any():
-            raise InputError("The duty takes no power from the battery, so there is nothing to share.")
-        benches = [Bench(job, battery, power, name, supercapacitor, nonstop) for name in [None, *chosen]]
-        laws = _wear.law_names(benches[0].job.system)
-    measured, seconds = benches[0].measure(None, efficiency), float(power.times[-1])
+    job = prepare(system, duty, options, battery, route)
+    storage = job.need_storage("pair with a supercapacitor")
+    if storage.is_hybrid:
+        raise InputError("The system has a hybrid storage already. Give it with the battery alone.")
+    storage.require(*ROLES["battery"].members)
+    tariff = designs.read_prices(prices, job.signals.fuelled)
+    driven = job.course.cycle is not None
+    nonstop = not driven if nonstop is None else nonstop
+    laps = 1 if nonstop else job.make_trip()
+    job.add_laws()
+    model = job.compile()
+    caveats = job.caveats(model)
+    power, metres = designs.power_of(job, model, storage.terminals.path)
+    if not power.values.any():
+        raise InputError("The duty takes no power from the battery, so there is nothing to share.")
+    plain = Bench(job, power, None, None, nonstop)
+    benches = [plain, *(Bench(plain.job, power, name, supercapacitor, nonstop) for name in chosen)]
+    laws = described(plain.job.laws) if plain.wear else "no law"
+    measured, seconds = plain.measure(None, efficiency), float(power.times[-1])
     accounts = Accounts(tariff, hours, seconds / 3600, metres and metres / 1000, measured["battery_kwh"])
     alone = accounts.priced(measured) | {"topology": _ALONE, "error": "", "design": None}
-    typical = (
-        benches[0]
-        .job.run(benches[0].model, summaries=[f"{_parts.LOAD}.power"])
-        .summary(f"{_parts.LOAD}.power")
-        .rms
-    )
+    typical = plain.job.run(plain.model, summaries=[plain.demand]).summary(plain.demand).rms
     energies = sorted(set(energies)) or [float(f"{typical * span / 3600:.3g}") for span in _SECONDS]
     found = search(benches[1:], accounts, alone, energies, efficiency, progress)
     rows = [alone, *({"topology": name, **row} for name, row in zip(chosen, found, strict=True))]
@@ -138,7 +184,7 @@ def hybrid_storage_study(
     ]
     return Study(
         title=f"Hybrid storage for {job.title}",
-        answer=" ".join([_answer(figures, alone, rows[best], hours), *doubts]),
+        answer=" ".join([_answer(figures, alone, rows[best], hours), *caveats]),
         figures=figures,
         table=table,
         assumptions=[
@@ -219,19 +265,19 @@ def _on_the_duty(driven: bool, nonstop: bool, laps: int) -> list[str]:
     heat = "with no pause, until the temperature settles" if nonstop else "from the start temperature"
     return [
         f"Every design meets the power that the duty takes from the battery alone{means}.",
-        f"A run is {laps} lap{'s' * (laps > 1)} of the duty. It repeats {heat}, with the same charge in the "
-        "battery each time. A bank behind a converter ends a run with the charge that it began with.",
+        f"A run is {laps} lap{'s' * (laps > 1)} of the duty. It repeats {heat}, from the same state of "
+        "charge each time. A bank behind a converter ends a run at the state of charge at which it began.",
     ]
 
 
-def _on_the_costs(accounts: Accounts, laws: list[str]) -> list[str]:
+def _on_the_costs(accounts: Accounts, laws: str) -> list[str]:
     prices = accounts.prices
     carrying = f", and {designs.KWH_PER_TONNE_KM} kWh to carry a tonne one km" if accounts.duty_km else ""
     return [
         f"Prices: battery {prices['battery']:g} €/kWh for {rounded(accounts.battery_kwh)} kWh, "
         f"supercapacitor {prices['supercapacitor']:g} €/kWh, converter {prices['converter']:g} €/kW of peak "
         f"power, energy {prices['energy']:g} €/kWh. The defaults are assumed. Nothing is discounted.",
-        f"Battery life follows {listing(laws) or 'no law'}, at the rate of a new battery, whose size and "
+        f"Battery life follows {laws}, at the rate of a new battery, whose size and "
         "cooling do not change. One that does not last the service is replaced pro rata; the bank and the "
         "converters last.",
         f"Added mass: {designs.SUPERCAPACITOR_WH_PER_KG:g} Wh/kg for the bank, "

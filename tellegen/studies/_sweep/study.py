@@ -16,7 +16,7 @@ from tellegen.errors import InputError, SimulationError, listing, suggestion
 from tellegen.model import Variable
 from tellegen.solver import Model, Settings, name_list
 from tellegen.solver.integrate.overrides import expand
-from tellegen.studies._core.duty import Course, course_of, system_of
+from tellegen.studies._core.duty import Course, course_of, system_of, vehicle_for
 from tellegen.studies._core.points import declaration, in_declared_unit, named, points_of
 from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import FilePath, Plot, Study, rounded
@@ -101,7 +101,7 @@ def sweep(
     """
     label, model = ("the model", system) if isinstance(system, Model) else system_of(system)
     model = model if isinstance(model, Model) else model.compile()
-    course = course_of(duty, model._compiled.structure.flat.names)
+    course = course_of(duty, vehicle_for(duty, model))
     points = points_of(model, grid, random, samples, seed)
     declared = {name: declaration(model, name) for name in points[0]}
     fixed = named(parameters, "parameters"), named(initial, "initial")

@@ -1,21 +1,18 @@
 import numpy as np
 import pytest
-from benches import cooled_battery, steps, wang_ampere_hours
+from benches import cooled_battery, liquid_pack, steps, wang_ampere_hours
 
 import tellegen as tg
 from tellegen.components import (
     Battery,
-    ColdPlate,
     Convection,
     CurrentLoad,
     FlowSource,
     HeatCapacity,
     Pump,
-    Reservoir,
     battery_preset,
 )
 from tellegen.studies import cooling
-from tellegen.systems import BatteryPack
 
 # 50 A either way heat the battery by a steady 50 W.
 STEADY = steps([50, -50], 300)
@@ -68,23 +65,6 @@ def test_thermal_runaway_is_not_taken_for_its_unstable_balance():
     table = cooling(rig, STEADY, h=[10, 50], coolant="25 degC", limit="30 degC").table
     assert "not settle" in table["error"][0]
     assert table["peak_c"][1] == pytest.approx(45, abs=0.05)
-
-
-def liquid_pack(pump):
-    rig = tg.System()
-    plate = ColdPlate(length=0.5, width=0.02, height=0.002, fluid="water")
-    cell = Battery(capacity=50, ocv=4, resistance=0.02)
-    start = {"soc": 0.5, "temperature": "25 degC"}
-    pack = BatteryPack(
-        cell, series=4, parallel=1, heat_capacity=1000, plate_conductance=10, cold_plate=plate, initial=start
-    )
-    rig.add("battery", pack)
-    rig.add("pump", pump)
-    supply = rig.add("coolant", Reservoir(temperature="25 degC", fluid="water"))
-    rig.connect(supply.port, pump.a)
-    rig.connect(pump.b, pack.inlet)
-    rig.connect(pack.outlet, supply.drain)
-    return rig
 
 
 def test_spread_along_a_coolant_line_is_the_upstream_heat_over_the_flow():

@@ -1,0 +1,203 @@
+"""Which ageing laws a study counts, and adding laws and their feedback."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from tellegen.components import AgeingLaw, WangHealth
+from tellegen.errors import InputError, listing
+from tellegen.model import Member, System, Variable, View
+from tellegen.studies._core.battery import Storage
+from tellegen.studies._core.graph import (
+    Graph,
+    free_name,
+    has,
+    has_role,
+    holders,
+    signal_sources,
+    sources,
+    values_in,
+    watched,
+)
+from tellegen.studies._core.signals import Signals
+
+SUBJECTS = ("battery", "fuel_cell")
+
+
+class Law(NamedTuple):
+    # One of SUBJECTS.
+    subject: str
+    view: View
+    damage: Member
+
+    def moved(self, view: View) -> Law | None:
+        """The same law in a copy of its system, if that has it."""
+        found = view.locate(self.view.component)
+        return found and Law(self.subject, found, view.locate(self.damage.symbol))
+
+
+class Census(NamedTuple):
+    laws: list[Law]
+    # Lines for the assumptions: on laws that count without saying what they are, and on what is left out.
+    undeclared: list[str]
+    left_out: list[str]
+
+
+def find_laws(view: View, storage: Storage | None, signals: Signals) -> Census:
+    """The laws of the studied battery and of the fuel cells."""
+    rivals = storage.rivals(view) if storage else []
+    candidates = [storage.battery, *rivals] if storage else []
+
+    def watches_a_rival(law: Law) -> bool:
+        read = watched(law.view, candidates) if law.subject == "battery" and rivals else set()
+        return bool(read) and candidates[0] not in read
+
+    declared = [
+        Law(subject, law, law.member("damage"))
+        for subject in SUBJECTS
+        for law in view.find(f"{subject}_ageing")
+    ]
+    exposed = list(_exposed(view, storage, signals))
+    stated = [*declared, *_built_in(view, storage), *exposed]
+    stray = _stray(view, storage, rivals, [law for law in declared if law not in exposed])
+    laws: dict[Member, Law] = {}
+    for law in stated:
+        if law not in stray and not watches_a_rival(law):
+            laws.setdefault(law.damage, law)
+    known = {inner for law in stated for inner in (law.damage.owner, law.view)}
+    others = [each for each in view.walk() if each.roles is None and _has_damage(each) and each not in known]
+    own = _charge_and_current(view, storage) if others else set()
+    guessed = [each for each in others if own.intersection(sources(each))]
+    undeclared = [
+        f"'{each.label}' declares no role, but has a variable damage and reads the battery, so it counts as "
+        "the battery's ageing. Declare role='battery_ageing' to confirm that, or role=[] to leave it out."
+        for each in guessed
+    ]
+    left_out = []
+    if ignored := [each.label for each in others if each not in guessed]:
+        left_out.append(
+            f"The damage of {listing(ignored)} is left out, since nothing declares what it wears. To count "
+            "it, declare role='battery_ageing' or role='fuel_cell_ageing'."
+        )
+    if stray:
+        left_out.append(
+            f"The damage of {listing(law.view.label for law in stray)} is left out, since it reads none of "
+            "the system's batteries. To count it, expose it as battery_damage."
+        )
+    found = [*laws.values(), *(Law("battery", each, each.member("damage")) for each in guessed)]
+    return Census(found, undeclared, left_out)
+
+
+def _has_damage(view: View) -> bool:
+    return isinstance(view.declarations.get("damage"), Variable)
+
+
+def _exposed(view: View, storage: Storage | None, signals: Signals) -> Iterator[Law]:
+    """What is exposed as the damage, and the laws that it is worked out from."""
+    for subject in SUBJECTS:
+        name = f"{subject}_damage"
+        around = (system.prefix + name for system in (holders(storage.battery) if storage else ()))
+        paths = [*signals.names(name), *around]
+        for damage in dict.fromkeys(member for path in paths for member in view.members(path).values()):
+            yield Law(subject, damage.owner, damage)
+            read = (source.owner for layer in signal_sources(damage.owner) for source in layer)
+            for owner in () if _has_damage(damage.owner) else dict.fromkeys(read):
+                if owner.roles is None and _has_damage(owner):
+                    yield Law(subject, owner, owner.member("damage"))
+
+
+def _built_in(view: View, storage: Storage | None) -> Iterator[Law]:
+    """Cells and fuel cells that have a variable `damage` of their own."""
+    cells = [storage.battery, *storage.cells] if storage else view.find("battery")
+    for subject, found in zip(SUBJECTS, (cells, view.find("fuel_cell")), strict=True):
+        yield from (Law(subject, each, each.member("damage")) for each in found if _has_damage(each))
+
+
+def _stray(view: View, storage: Storage | None, rivals: list[View], laws: list[Law]) -> list[Law]:
+    """Where there are several batteries, the laws that read none, nor anything that this one heats."""
+    if storage is None or not any(has_role(rival, "battery") for rival in rivals):
+        return []
+    blind = [law for law in laws if law.subject == "battery"]
+    blind = [law for law in blind if not watched(law.view, [storage.battery, *rivals])]
+    heated = Graph(view, storage.terminals).heat_path(storage.terminals) if blind else set()
+    bodies = [body for body in heated if not has_role(body, "heat_sink")]
+    return [law for law in blind if not watched(law.view, bodies)]
+
+
+def _charge_and_current(view: View, storage: Storage | None) -> set[Member]:
+    batteries = [*storage, *storage.cells] if storage else view.find("battery")
+    names = ("soc", "current", "p.current", "n.current")
+    return {member for battery in batteries for name in names for member in battery.members(name).values()}
+
+
+def described(laws: Iterable[Law]) -> str:
+    """Their classes, for a report."""
+    names = sorted(type(law.view.component).__name__ for law in laws if has(law.view, "damage"))
+    return listing(names) or "the system's own law"
+
+
+def added_laws(
+    system: System, storage: Storage, laws: Sequence[Law], extra: Sequence[Any], notes: list[str]
+) -> list[Law]:
+    """Attach copies of the `extra` laws to the battery, or a default law if it would have none."""
+    own = [law.view for law in laws if law.subject == "battery"]
+    if not own and not extra and has(storage.battery, "capacity"):
+        extra = [WangHealth()]
+        notes.append(
+            "The system has no ageing law, so the study adds WangHealth, which is that of an LFP cell."
+        )
+    ends = [law.values["end_of_life"] for law in own if isinstance(law.component, AgeingLaw)]
+    # Of several, the earliest end, so that the order in which they were added does not matter.
+    end_of_life = min((end for end in ends if isinstance(end, float)), default=next(iter(ends), None))
+    view, added = View(system), []
+    for number, law in enumerate(extra, 1):
+        if not isinstance(law, AgeingLaw):
+            raise InputError(
+                f"ageing takes laws of a battery's ageing, as in [CalendarAgeing()], not {law!r}."
+            )
+        given = View(law)
+        if law.attached:
+            raise InputError(f"{given.label} is attached to a battery already. Give the study a new law.")
+        shared = {} if end_of_life is None or "end_of_life" in given.given else {"end_of_life": end_of_life}
+        name = free_name(view, f"added_ageing{number}")
+        system.add(name, given.copy(shared)).attach(storage.battery.component)
+        added.append(Law("battery", view[name], view[name].member("damage")))
+    return added
+
+
+def feed_back(view: View, laws: Sequence[Law], notes: list[str]) -> None:
+    """Let each law of the library act on what it watches, unless it does already."""
+    fades = (value for value in values_in(view) if value.name in ("capacity_fade", "fade"))
+    acting = {source.owner for fade in fades for source in fade.sources}
+    for law in laws:
+        if law.view in acting or not has(law.view, "damage"):
+            continue
+        component = law.view.component
+        if isinstance(component, AgeingLaw) and (battery := _faded_battery(law.view.member("soc"))):
+            component.feed_back(battery.component)
+        elif law.subject == "fuel_cell" and (fade := _faded_fuel_cell(law.view)):
+            fade.owner.set({"fade": fade.value + law.view.member("end_of_life").symbol * law.damage.symbol})
+        else:
+            notes.append(
+                f"The damage of {law.view.label} acts on other components only as far as the system wires it."
+            )
+
+
+def _faded_battery(soc: Member) -> View | None:
+    """The battery whose state of charge a law reads: its owner, or the pack that exposes it."""
+    read = soc.sources
+    if len({source.owner for source in read}) != 1:
+        return None
+    packs = (pack for pack in holders(read[0].owner) if pack.exposed.get("soc") == read[0])
+    for battery in (read[0].owner, *(pack for pack in packs if has_role(pack, "battery"))):
+        if any("capacity_fade" in cell.declarations for cell in battery.walk()):
+            return battery
+    return None
+
+
+def _faded_fuel_cell(law: View) -> Member | None:
+    if not has(law, "power", "end_of_life"):
+        return None
+    read = {source.owner for source in law.member("power").sources}
+    return next((one.member("fade") for one in read if len(read) == 1 and "fade" in one.values), None)
