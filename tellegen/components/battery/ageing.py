@@ -122,10 +122,6 @@ class _Attachable(Component):
             f"{View(self).label} only reads the resistance, so it has no feedback. Leave that off."
         )
 
-    # Studies of the previous layout call this.
-    def _feed_back(self, battery: Any) -> None:
-        self.feed_back(battery)
-
     def attach(self, battery: Component, *, feedback: bool = False) -> None:
         """Wire the inputs that have no value yet to a battery.
 

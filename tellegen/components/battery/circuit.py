@@ -77,13 +77,6 @@ class LumpedCells(TwoPin, Lossy, role="battery"):
         )
 
     def shared_equations(self) -> Iterable[Any]:
-        if self.default_soc not in (
-            LumpedCells.default_soc.default,
-            View(self).member("soc").declaration.start,
-        ):
-            raise InputError(
-                "default_soc must be assigned, as in cell.default_soc = 0.5, or given to the constructor."
-            )
         yield Limit(
             self.soc > -_SOC_MARGIN,
             "is empty. Raise its initial soc, give it more capacity, or end the run sooner",

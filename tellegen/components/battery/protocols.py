@@ -205,11 +205,9 @@ class Cycler(_Protocol):
             self.declare("soc", Input("1", "State of charge to watch, such as the battery's"))
         super().__init__(*unnamed, **values)
         # With plain numbers, so that the option can be stored and the user's list may change.
-        plain = [
-            {key: View(self).values[f"step{number}_{key}"] for key in step}
-            for number, step in enumerate(steps, 1)
-        ]
-        View(self).set({"steps": plain})
+        held = View(self).values
+        plain = [{key: held[f"step{number}_{key}"] for key in step} for number, step in enumerate(steps, 1)]
+        TwoPin.__setattr__(self, "steps", plain)
 
     def _miss(self, entries: Mapping[str, Any]) -> Any:
         """How far the terminals are from what the step asks, in amperes."""

@@ -288,7 +288,6 @@ def test_a_parameter_of_the_cells_is_found_in_a_nested_pack():
     assert pack.grid(result, "capacity")[:, 0] == approx(values_of(pack, "capacity"))
 
 
-def test_a_default_soc_that_could_not_take_effect_is_refused():
+def test_a_copy_with_another_default_soc_starts_there():
     rig = tg.View(loaded(BatteryPack(cell()), 0)).copy({"pack.cell0.default_soc": 0.2})
-    with pytest.raises(tg.TellegenError, match="default_soc must be assigned"):
-        rig.compile()
+    assert run(rig, 1)["pack.soc"] == approx(0.2)
