@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from tellegen.errors import InputError, UnknownNameError, suggestion
-from tellegen.model import BoundLookup, Formula, Lookup, Member, Quantity, Table, View
+from tellegen.model import Formula, Lookup, Member, Quantity, Table, View
 from tellegen.solver import Model, name_list
 
 _STATISTICS = ("start", "end", "minimum", "maximum", "integral", "mean", "rms")
@@ -19,7 +19,7 @@ def numeric_members(model: Model, pattern: str = "*") -> dict[str, Member]:
 
 
 def _is_function(member: Member) -> bool:
-    if isinstance(member.value, Table | Formula | BoundLookup):
+    if isinstance(member.value, Table | Formula):
         return True
     return isinstance(member.declaration, Lookup) and any(map(_is_function, member.sources))
 
