@@ -8,7 +8,8 @@ from typing import Any
 from tellegen.errors import InputError
 from tellegen.model import View
 from tellegen.solver import Model
-from tellegen.studies._drive.vehicle import Vehicle, offers
+from tellegen.studies._core.graph import has
+from tellegen.studies._drive.vehicle import Vehicle
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def layout_of(vehicle: Vehicle, model: Model, given_battery: Any) -> Layout:
         battery_doubt=doubt,
         managers=_paths(vehicle.managers(battery)),
         engines=_paths(vehicle.engines()),
-        mapped=_paths(part for part in vehicle.components if part in mapped and offers(part, "max_torque")),
+        mapped=_paths(part for part in vehicle.components if part in mapped and has(part, "max_torque")),
         traces={kind: [part.prefix + name for part in parts] for kind, (parts, name) in shown.items()},
         damage_is_linear=_damage_is_linear(vehicle, model),
     )

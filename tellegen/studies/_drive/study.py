@@ -13,6 +13,7 @@ from tellegen import cycles, systems
 from tellegen.errors import InputError, listing
 from tellegen.model import Component, Parameter, System, Variable, View
 from tellegen.solver import Model, Result, name_list
+from tellegen.studies._core.graph import has
 from tellegen.studies._core.points import named, number
 from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._core.study import FilePath
@@ -26,7 +27,7 @@ from tellegen.studies._drive.figures import (
     notes_of,
 )
 from tellegen.studies._drive.layout import Layout, layout_of
-from tellegen.studies._drive.vehicle import SIGNALS, Vehicle, offers
+from tellegen.studies._drive.vehicle import SIGNALS, Vehicle
 
 _MOST_POINTS = 40_000
 _EFFICIENCY = Parameter("1", above=0, at_most=1)
@@ -318,7 +319,7 @@ def charge_sustaining_factor(
     found = _setup_of(model, route, None).vehicle
     candidates = found.sources("split", found.find("strategy", "s1"))
     chosen = found.choose("strategy", candidates, strategy) if candidates or strategy is not None else None
-    if chosen is None or not offers(chosen, "s1") or "soc" not in found.signals:
+    if chosen is None or not has(chosen, "s1") or "soc" not in found.signals:
         raise InputError(
             "The vehicle has no strategy with an equivalence factor 's1', or exposes no 'soc'. "
             "Build it with strategy='ecms'."

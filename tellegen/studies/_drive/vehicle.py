@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from tellegen.cycles import Cycle
 from tellegen.errors import InputError, listing
 from tellegen.model import ROLES, Member, Parameter, System, View
 from tellegen.solver import Model
+from tellegen.studies._core.graph import has, holders
 
 # What a vehicle may expose to the studies.
 SIGNALS = (
@@ -29,15 +30,8 @@ _USUAL_NAMES = {
 }
 
 
-def offers(view: View, *names: str) -> bool:
-    return all(view.members(name) for name in names)
-
-
-def lineage(view: View) -> Iterator[View]:
-    """The component, and each system that holds it, from the inside out."""
-    yield view
-    if view.parent:
-        yield from lineage(view.parent)
+def _lineage(view: View) -> list[View]:
+    return [view, *holders(view)]
 
 
 def _read_by(view: View) -> set[View]:
@@ -58,28 +52,25 @@ class Vehicle:
         self._reads = {part: _read_by(part) for part in view.walk()}
         self._vehicles = view.find("vehicle")
         self.route = self._find_route(route)
-        holders = self._holders()
+        scopes = self._scopes()
         self.signals = {
-            name: holder.prefix + name
-            for holder in reversed(holders)
-            for name in SIGNALS
-            if offers(holder, name)
+            name: holder.prefix + name for holder in reversed(scopes) for name in SIGNALS if has(holder, name)
         }
-        self._others = set(self._vehicles) - set(holders) if set(self._vehicles) & set(holders) else set()
+        self._others = set(self._vehicles) - set(scopes) if set(self._vehicles) & set(scopes) else set()
 
     def _in_role(self, role: str, among: Iterable[View], needs: Sequence[str]) -> list[View]:
         found = [
             part
             for part in among
             if (part.name == _usual_name(role) if (roles := part.roles) is None else role in roles)
-            and offers(part, *needs)
+            and has(part, *needs)
         ]
         # A pack stands for its cells.
         outermost = set(found)
-        return [part for part in found if outermost.isdisjoint(list(lineage(part))[1:])]
+        return [part for part in found if outermost.isdisjoint(holders(part))]
 
     def _readers(self, source: View) -> list[View]:
-        return [part for part, read in self._reads.items() if any(source in lineage(one) for one in read)]
+        return [part for part, read in self._reads.items() if any(source in _lineage(one) for one in read)]
 
     def _find_route(self, given: Any) -> View:
         routes = self._in_role("route", self._reads, ROLES["route"].members)
@@ -90,7 +81,7 @@ class Vehicle:
             driven = [
                 route
                 for route in routes
-                if any(holder in self._vehicles for part in readers[route] for holder in lineage(part))
+                if any(holder in self._vehicles for part in readers[route] for holder in _lineage(part))
             ]
             routes = driven or [route for route in routes if readers[route]] or routes
         if not routes and given is None:
@@ -100,14 +91,14 @@ class Vehicle:
             )
         return self.choose("route", routes, given)
 
-    def _holders(self) -> list[View]:
+    def _scopes(self) -> list[View]:
         """The systems whose exposed names describe the vehicle, in order of precedence."""
         root, vehicles = self.view, self._vehicles
-        if offers(root, "speed", "distance"):
+        if has(root, "speed", "distance"):
             return [root, *(one for one in vehicles if one.member("speed") == root.member("speed"))]
         if len(vehicles) > 1:
             followers = {
-                holder for part in [self.route, *self._readers(self.route)] for holder in lineage(part)
+                holder for part in [self.route, *self._readers(self.route)] for holder in _lineage(part)
             }
             vehicles = [one for one in vehicles if one in followers] or vehicles
         if len(vehicles) > 1:
@@ -115,7 +106,7 @@ class Vehicle:
                 f"The vehicles {listing((one.label for one in vehicles), 6)} share one route. "
                 "Expose the speed and distance of the one that is meant, on the outermost system."
             )
-        around = [holder for holder in lineage(self.route) if offers(holder, "speed", "distance")]
+        around = [holder for holder in _lineage(self.route) if has(holder, "speed", "distance")]
         return [*(vehicles or around[-1:]), root]
 
     def member(self, signal: str) -> Member:
@@ -134,7 +125,7 @@ class Vehicle:
         networkx.add_star(graph, [self.route, *(self.member(signal).owner for signal in self.signals)])
         joined = networkx.node_connected_component(graph, self.route)
         held = {
-            holder for part in joined if self._others.isdisjoint(lineage(part)) for holder in lineage(part)
+            holder for part in joined if self._others.isdisjoint(_lineage(part)) for holder in _lineage(part)
         }
         return [part for part in self._reads if part in held]
 
@@ -151,8 +142,8 @@ class Vehicle:
         """The candidates that a component is part of, or else reads through the fewest wires."""
         layer, seen = {start}, set[View]()
         while layer:
-            holders = {holder for part in layer for holder in lineage(part)}
-            if found := [one for one in candidates if one in holders]:
+            reached = {holder for part in layer for holder in _lineage(part)}
+            if found := [one for one in candidates if one in reached]:
                 return found
             seen |= layer
             layer = {source for part in layer for source in self._reads[part]} - seen

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import networkx
 import numpy as np
 
 from tellegen.errors import InputError
 from tellegen.model import Parameter, View
 from tellegen.solver import Model, Result, Settings
+from tellegen.studies._core.graph import Graph, has
 from tellegen.studies._drive.figures import PETROL
-from tellegen.studies._drive.vehicle import Vehicle, lineage, offers
+from tellegen.studies._drive.vehicle import Vehicle
 from tellegen.studies._optimal.plant import free_input, without
 from tellegen.studies._optimal.policy import Guess, find_optimum
 from tellegen.studies._optimal.problem import Problem
@@ -29,41 +29,32 @@ _SUSTAINED = 1e-3
 _SPLIT_RESOLUTION = 1e-5
 
 
-def _heat_paths(vehicle: Vehicle, battery: View, sinks: set[View]) -> Any:
-    """Which component passes heat to which, with the battery as one."""
-    graph: Any = networkx.DiGraph()
-    graph.add_nodes_from(vehicle.components)
-    for node in vehicle.nodes:
-        if node[0].declaration.domain == "thermal":
-            parts = [battery if battery in lineage(port.owner) else port.owner for port in node]
-            # Heat ends in a sink, so what else that cools is none of the battery's.
-            ends = [part for part in parts if part in sinks]
-            graph.add_edges_from((one, other) for one in parts if one not in sinks for other in ends or parts)
-    return graph
+def _is_heat_capacity(part: View) -> bool:
+    return getattr(part.declarations.get("capacity"), "unit", None) == "J/K" and has(part, "temperature")
 
 
 def _held_at(vehicle: Vehicle, battery: View, kelvin: float) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The parameters and start values that hold a battery at a temperature, and its heat sinks with it."""
-    sinks = set(vehicle.find("heat_sink", "temperature"))
-    graph = _heat_paths(vehicle, battery, sinks)
-    nearest_first = list(networkx.bfs_layers(graph, [battery]))[1:]
+    """The parameters and start values that hold a battery, and all that its heat reaches, at a temperature."""
+    graph = Graph(vehicle.view, battery)
     # Where wires carry the heat and no port does, only the usual name tells the battery's heat capacity.
-    nearest_first.append([part for part in vehicle.components if part.name == "core"])
-    masses = (
-        [part for part in layer if offers(part, "capacity", "temperature") and not offers(part, "soc")]
-        for layer in nearest_first
-    )
-    if not (cores := next(filter(None, masses), None)):
+    for start in battery, *(part for part in vehicle.components if part.name == "core"):
+        blocks = graph.heat_path(graph.block_of[start]) if start in graph.block_of else ()
+        reached = [part for block in blocks for part in block.walk()]
+        if masses := list(filter(_is_heat_capacity, reached)):
+            break
+    else:
         raise InputError(
             "temperatures= holds the heat capacity at the battery's thermal port, but there is none. "
             "Connect a HeatCapacity there."
         )
-    reached = {part for core in cores for part in networkx.descendants(graph, core)} & sinks
-    parameters = {f"{core.prefix}capacity": _ISOTHERMAL for core in cores}
-    parameters |= {
-        f"{sink.prefix}temperature": kelvin for sink in reached if sink.members("temperature", Parameter)
-    }
-    return parameters, {f"{core.prefix}temperature": kelvin for core in cores}
+    sinks = [
+        sink
+        for sink in vehicle.find("heat_sink")
+        if sink in reached and sink.members("temperature", Parameter)
+    ]
+    parameters = {f"{mass.prefix}capacity": _ISOTHERMAL for mass in masses}
+    parameters |= {f"{sink.prefix}temperature": kelvin for sink in sinks}
+    return parameters, {f"{mass.prefix}temperature": kelvin for mass in masses}
 
 
 class Hybrid:

@@ -10,9 +10,10 @@ from tellegen.components import LinearSpeedSource
 from tellegen.errors import InputError
 from tellegen.model import Component, Parameter, System, View
 from tellegen.solver import Model, Settings
+from tellegen.studies._core.graph import free_name, has
 from tellegen.studies._core.points import named, number, whole
 from tellegen.studies._core.study import Study
-from tellegen.studies._drive.vehicle import Vehicle, offers
+from tellegen.studies._drive.vehicle import Vehicle
 from tellegen.studies._optimal.control import Values, compiled
 from tellegen.studies._optimal.hybrid import Hybrid
 from tellegen.studies._optimal.problem import NotConverged
@@ -42,12 +43,10 @@ def _run_backward(system: Any, route: Any) -> Any:
         return system
     copy = View(system).copy()
     vehicle = Vehicle(copy, route)
-    bodies = [body for body in vehicle.bodies() if offers(body, "port")]
+    bodies = [body for body in vehicle.bodies() if has(body, "port")]
     if len(bodies) == 1 and not vehicle.speed_is_imposed:
-        name = "imposed_speed"
-        while name in vehicle.view:
-            name += "_"
-        source = copy.add(name, LinearSpeedSource(speed=vehicle.route.member("speed").symbol))
+        speed = vehicle.route.member("speed").symbol
+        source = copy.add(free_name(vehicle.view, "imposed_speed"), LinearSpeedSource(speed=speed))
         copy.connect(bodies[0].member("port").symbol, source.port)
     return copy
 

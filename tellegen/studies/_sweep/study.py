@@ -12,18 +12,16 @@ import pandas
 
 from tellegen import __version__
 from tellegen._text import as_label
-from tellegen.errors import InputError, SimulationError, listing, suggestion
-from tellegen.model import Variable
-from tellegen.solver import Model, Settings, name_list
-from tellegen.solver.integrate.overrides import expand
+from tellegen.errors import InputError, SimulationError, listing
+from tellegen.model import Component, Variable, View
+from tellegen.solver import Model, Settings
 from tellegen.studies._core.duty import Course, course_of, system_of, vehicle_for
 from tellegen.studies._core.points import declaration, in_declared_unit, named, points_of
 from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import FilePath, Plot, Study, rounded
 from tellegen.studies._sweep.journal import Journal, digest
+from tellegen.studies._sweep.outputs import columns_of
 
-_STATISTICS = ("start", "end", "minimum", "maximum", "integral", "mean", "rms")
-_USUAL = ("end", "minimum", "maximum")
 _MOST_PLOTS, _MOST_LINES = 6, 10
 
 
@@ -39,6 +37,8 @@ class _Runner:
     initial: dict[str, Any]
     starts: frozenset[str]
     options: dict[str, Any]
+    # The paths of the route and the battery that a drive is told of.
+    chosen: dict[str, Any]
 
     def __call__(self, point: dict[str, Any]) -> dict[str, Any]:
         parameters, initial = dict(self.parameters), dict(self.initial)
@@ -47,7 +47,8 @@ class _Runner:
         if not self.outputs:
             from tellegen.studies import drive
 
-            run = drive(self.model, self.course.cycle, parameters=parameters, initial=initial, **self.options)
+            options = self.options | self.chosen
+            run = drive(self.model, self.course.cycle, parameters=parameters, initial=initial, **options)
             return {name: value for name, value in run.figures.items() if isinstance(value, int | float)}
         result = self.model.simulate(
             self.course.stop,
@@ -61,18 +62,6 @@ class _Runner:
             for column, (name, statistic) in self.outputs.items()
         }
         return row | ({"stop_reason": result.stop_reason} if result.stop_reason else {})
-
-
-def _outputs(model: Model, outputs: Any) -> dict[str, tuple[str, str]]:
-    known = dict.fromkeys(model._compiled.numeric)
-    found: dict[str, tuple[str, str]] = {}
-    for output in name_list(outputs, "outputs"):
-        pattern, colon, statistic = output.rpartition(":") if ":" in output else (output, "", "")
-        if colon and statistic not in _STATISTICS:
-            raise InputError(f"There is no statistic '{statistic}'. {suggestion(statistic, _STATISTICS)}")
-        for name in expand(pattern, known, "variable"):
-            found |= {f"{name}:{each}": (name, each) for each in ([statistic] if colon else _USUAL)}
-    return found
 
 
 def sweep(
@@ -90,36 +79,82 @@ def sweep(
     rtol: float = 1e-6,
     executor: Any = None,
     journal: FilePath | None = None,
+    route: str | Component | None = None,
+    battery: str | Component | None = None,
     progress: bool = True,
 ) -> Study:
-    """Run a model, a system or a shipped name over a cycle or for so many seconds, once for each point.
+    """Run a system once for each point of a grid, or of random draws.
 
-    `grid` maps names to lists of values. `random` maps names to `(low, high)` or to a scipy distribution,
-    drawn `samples` times. A variable's name sets its start value. Each of `outputs` is a variable, with or
-    without a statistic, as in "core.temperature:maximum"; a vehicle on a cycle needs none. A point that fails
-    is a row with its `error`. With a `journal` file, a sweep that was stopped goes on where it was.
+    Parameters
+    ----------
+    system : System, Model or str
+        What is run, or a shipped system's name. It is compiled once.
+    duty : Cycle, str, path or float
+        A cycle, a shipped one's name or a file; or a time, in s or with a unit.
+    grid : mapping, optional
+        Names with lists of values, of which every combination is run. A variable's name sets its start value.
+    random : mapping, optional
+        Names with `(low, high)` or a scipy distribution, in their declared units.
+    samples : int, optional
+        How many draws of `random` are run at each point of the grid.
+    seed : int
+        Fixes the draws. Each name has a stream of its own, so more names or samples keep the earlier draws.
+    outputs : list of str
+        Variables to keep, with or without a statistic, as in "core.temperature:maximum". With none, a vehicle
+        on a cycle gives the figures of `drive`.
+    parameters, initial : mapping, optional
+        Values held at every point, as for `Model.simulate`.
+    method, rtol : str, float
+        The integrator and its relative tolerance, as for `Model.simulate`.
+    executor : optional
+        A `concurrent.futures` executor or a Dask client. By default, a thread for each core.
+    journal : str or path, optional
+        A file of the finished points, with which a sweep that was stopped goes on where it was.
+    route, battery : str or Component, optional
+        As for `drive`.
+    progress : bool
+        Whether a long sweep shows a bar on a terminal.
+
+    Returns
+    -------
+    Study
+        Its table has a row for each point, in declared units. A point that fails has its reason under `error`.
+
+    Raises
+    ------
+    InputError
+        If a name, unit or option is wrong, or the journal is of another sweep.
+    SimulationError
+        If the executor ran no point.
+
+    Examples
+    --------
+    >>> sweep("ev", "wltc", grid={"body.mass": [1600, 1800, 2000]}).table["range_km"]
     """
     label, model = ("the model", system) if isinstance(system, Model) else system_of(system)
     model = model if isinstance(model, Model) else model.compile()
-    course = course_of(duty, vehicle_for(duty, model))
+    course = course_of(duty, vehicle_for(duty, model, route))
     points = points_of(model, grid, random, samples, seed)
     declared = {name: declaration(model, name) for name in points[0]}
     fixed = named(parameters, "parameters"), named(initial, "initial")
     if twice := [name for name in declared if name in fixed[0] | fixed[1]]:
         raise InputError(f"{twice[0]} is both swept and fixed. Keep one.")
-    model._compiled.names.overrides(fixed[0])
-    model._compiled.names.starts(fixed[1])
+    model.check(parameters=fixed[0], initial=fixed[1])
     Settings(method, rtol)
-    wanted = _outputs(model, () if outputs is None else outputs)
+    wanted = columns_of(model, () if outputs is None else outputs)
     if not wanted and course.cycle is None:
         raise InputError("Say what to keep of each run, as in outputs=['core.temperature:maximum'].")
+    if wanted and battery is not None:
+        raise InputError("battery= is for the figures of a drive, which outputs= replaces. Leave one out.")
+    told = {"route": route, "battery": battery}
+    chosen = {role: View(model).choose(role, one).path for role, one in told.items() if one is not None}
     rows = [
         {name: in_declared_unit(declared[name], value, name) for name, value in point.items()}
         for point in points
     ]
     starts = frozenset(name for name in declared if isinstance(declared[name], Variable))
     options = {"method": method, "rtol": rtol, "record": (), "progress": False}
-    runner = _Runner(model, course, wanted, *fixed, starts, options)
+    runner = _Runner(model, course, wanted, *fixed, starts, options, chosen)
     outcomes, resumed = _outcomes(runner, points, executor, journal, progress)
     for row, outcome in zip(rows, outcomes, strict=True):
         row |= {} if isinstance(outcome, Failure) else outcome
@@ -150,7 +185,7 @@ def _outcomes(
         identity = {
             "the model": runner.model.fingerprint,
             "the duty": [runner.course.stop, runner.course.parameters],
-            "the outputs": runner.outputs,
+            "the outputs": runner.outputs or runner.chosen,
             "the fixed values": [list(runner.parameters.items()), list(runner.initial.items())],
             "the method or rtol": runner.options,
             "the version of Tellegen": __version__,

@@ -6,7 +6,7 @@ from pytest import approx
 
 import tellegen as tg
 from tellegen import cycles, systems
-from tellegen.components import Battery
+from tellegen.components import Battery, Conduction, HeatCapacity, WangHealth
 from tellegen.studies import optimal_management, strategy_gaps
 
 pytest.importorskip("casadi")
@@ -46,3 +46,19 @@ def test_a_disguised_strategy_has_the_same_gap(seed, solver):
     system = car(backward=True, ageing=False, strategy="thermostat")
     hidden = disguise(system, seed)
     assert gap(hidden.system, hidden.name) == approx(gap(system, str), rel=2e-3)
+
+
+@pytest.mark.slow
+def test_a_held_battery_stays_at_its_temperature_behind_a_wall():
+    system = car(ageing=False)
+    tg.View(system)["core"].disconnect()
+    wall = system.add("wall", Conduction(conductance=50))
+    cells = system.add("cells", HeatCapacity(capacity=500, initial={"temperature": "0 degC"}))
+    system.connect(system.battery.heat, cells.port)
+    system.connect(cells.port, wall.a)
+    system.connect(wall.b, system.core.port)
+    system.add("wear", WangHealth()).attach(system.battery)
+    system.expose("battery_damage", system.wear.damage)
+    options = {"temperatures": "40 degC", "gap": False}
+    walled, plain = (optimal_management(each, TOWN, **options).table for each in (system, car()))
+    assert walled["battery_damage"][0] == approx(plain["battery_damage"][0], rel=1e-3)
