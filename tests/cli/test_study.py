@@ -3,6 +3,7 @@ import json
 import pytest
 from benches import cooled_battery
 
+import tellegen as tg
 from tellegen import modelfile
 from tellegen.cli import main
 
@@ -80,3 +81,17 @@ def test_each_kind_reports_on_a_shipped_vehicle(study, tmp_path, words, keys):
     status, figures = study(words)
     assert status == 0 and all(figures[key] not in (None, []) for key in keys)
     assert "<img" in (tmp_path / "results" / "report.html").read_text("utf-8")
+
+
+def test_flags_say_which_components_are_meant(study):
+    twins = tg.System()
+    for name, resistance in ("front", 0.02), ("rear", 0.04):
+        twins.add(name, cooled_battery(resistance=resistance))
+    modelfile.save(twins, "twins.yaml")
+    words = "cooling twins.yaml --current log.csv --coolant 25degC"
+    status, figures = study(words)
+    assert status == 2 and "front.battery and rear.battery" in figures["error"]
+    status, figures = study(f"{words} --battery rear.battery --convection rear.film --heat-sink rear.coolant")
+    # 100 W over 0.1 m² and 20 K.
+    assert status == 0 and figures["best"]["h"] == pytest.approx(50, rel=0.01)
+    assert "does not reach" in study(f"{words} --battery rear.battery --convection front.film")[1]["error"]
