@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,10 @@ from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._fit.cell_log import Array
 from tellegen.studies._fit.comparison import Comparison, plot_comparisons
 from tellegen.studies._fit.experiment import Experiment
+from tellegen.studies._fit.problem import STEP, Problem
 from tellegen.studies._fit.uncertainty import correlation_length, covariance
 from tellegen.studies._fit.unknowns import Unknowns
 
-# Far above the solver's error, and small enough for central differences to be good to six digits.
-_STEP = 1e-3
 _MOST_STEPS = 200
 # In the search's coordinates, which move by about 1: a value this near a bound rests on it.
 _AT_BOUND = 1e-4
@@ -34,62 +33,6 @@ _POOR, _USELESS, _OF_STEADY = 0.3, 0.7, 1e-4
 # A correlation below this is no accident: model and measurement move against each other.
 _OPPOSED = -0.7
 _SIGN = "Check the sign of the current or other inputs"
-
-
-class _Problem:
-    def __init__(
-        self,
-        model: Model,
-        unknowns: Unknowns,
-        experiments: list[Experiment],
-        fixed: tuple[dict[str, Any], dict[str, Any]],
-        options: dict[str, Any],
-    ) -> None:
-        self.fixed = fixed
-        self.model, self.unknowns, self.experiments, self.options = model, unknowns, experiments, options
-        self.lower = np.array([number.coordinate(number.lower) for number in unknowns.numbers])
-        self.upper = np.array([number.coordinate(number.upper) for number in unknowns.numbers])
-        self.scales: dict[str, float] = {}
-        self.rows = sum(each.time.size * len(each._measured) for each in experiments)
-
-    def split(self, point: Array) -> tuple[dict[str, Any], dict[str, Any]]:
-        values, states = self.unknowns.values(point), self.unknowns.states
-        parameters = {name: value for name, value in values.items() if name not in states}
-        return self.fixed[0] | parameters, self.fixed[1] | {name: values[name] for name in states}
-
-    def compare(self, point: Array, experiments: Sequence[Experiment]) -> list[Comparison]:
-        parameters, initial = self.split(point)
-        return [
-            found
-            for each in experiments
-            for found in each._compare(self.model, parameters, initial, self.options)
-        ]
-
-    def series(self, comparisons: list[Comparison]) -> list[Array]:
-        return [(each.simulated - each.measured) / self.scales[each.variable] for each in comparisons]
-
-    def residual(self, point: Array) -> Array:
-        try:
-            return np.concatenate(self.series(self.compare(point, self.experiments)))
-        except (SimulationError, InputError):
-            # The search shortens its step where the model cannot run.
-            return np.full(self.rows, np.inf)
-
-    def jacobian(self, point: Array, step: float = _STEP) -> Array:
-        columns = []
-        for index, number in enumerate(self.unknowns.numbers):
-            # A value that ends far from its first guess needs a step of its own size.
-            size = abs(number.value(point[index])) / number.slope(point[index])
-            width = step * max(size, 1e-2)
-            sides: list[tuple[float, Array]] = []
-            for offset in (width, -width, 0):
-                moved = point.copy()
-                moved[index] = np.clip(point[index] + offset, self.lower[index], self.upper[index])
-                if len(sides) < 2 and np.isfinite(residual := self.residual(moved)).all():
-                    sides.append((moved[index], residual))
-            (high, above), (low, below) = sides[0], sides[-1]
-            columns.append((above - below) / ((high - low) or 1))
-        return np.column_stack(columns)
 
 
 class Fit:
@@ -111,14 +54,14 @@ class Fit:
         Why not, and any other doubt about the fit.
     """
 
-    def __init__(self, problem: _Problem, point: Array, notes: list[str]) -> None:
+    def __init__(self, problem: Problem, point: Array, notes: list[str]) -> None:
         self._problem, self._point, self.notes = problem, point, notes
         unknowns = problem.unknowns
         self.values = unknowns.values(point)
         self.parameters, self.initial = problem.split(point)
         self.comparisons = problem.compare(point, problem.experiments)
         jacobian = problem.jacobian(point)
-        noise = jacobian - problem.jacobian(point, 2 * _STEP)
+        noise = jacobian - problem.jacobian(point, 2 * STEP)
         spread, groups = covariance(jacobian, noise, problem.series(self.comparisons))
         deviations = np.sqrt(np.maximum(np.diag(spread), 0))
         self.correlation = spread / np.maximum(np.outer(deviations, deviations), 1e-300)
@@ -298,7 +241,7 @@ def fit(
         )  # fmt: skip
         return float(run[name][0])
 
-    problem = _Problem(model, Unknowns(model, unknowns, start, first_value), listed, fixed, options)
+    problem = Problem(model, Unknowns(model, unknowns, start, first_value), listed, fixed, options)
     _check_effects(problem)
     point = np.zeros(problem.lower.size)
     try:
@@ -347,7 +290,7 @@ def _experiments(given: Any) -> list[Experiment]:
     return listed
 
 
-def _check_effects(problem: _Problem) -> None:
+def _check_effects(problem: Problem) -> None:
     view = View(problem.model)
     for values, kind in zip(problem.fixed, (Parameter, Variable), strict=True):
         for name in values:
