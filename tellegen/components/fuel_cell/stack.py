@@ -253,14 +253,14 @@ class FuelCellAgeing(Component, role="fuel_cell_ageing"):
         working = where(on, 1, 0) - starting
         idle = working * where(self.power < self.idle_load * self.rated_power, 1, 0)
         high = working * where(self.power > self.high_load * self.rated_power, 1, 0)
-        states = {
-            "start_stop": starting,
-            "idle": idle,
-            "high_power": high,
-            "load_change": working - idle - high,
-        }
-        for state, active in states.items():
-            yield Eq(der(getattr(self, f"{state}_time")), active)
-        percent = sum(getattr(self, f"{state}_rate") * active for state, active in states.items())
+        states = [
+            (starting, self.start_stop_time, self.start_stop_rate),
+            (idle, self.idle_time, self.idle_rate),
+            (high, self.high_power_time, self.high_power_rate),
+            (working - idle - high, self.load_change_time, self.load_change_rate),
+        ]
+        for active, time, _ in states:
+            yield Eq(der(time), active)
+        percent = sum(rate * active for active, _, rate in states)
         yield Eq(self.end_of_life * constant("3600 s/h") * der(self.damage), self.severity * percent / 100)
         yield Limit(self.idle_load <= self.high_load, "has its idle_load above its high_load. Lower it")
