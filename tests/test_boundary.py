@@ -48,6 +48,9 @@ INHERITED = set(filter(is_private, [*dir(tg.System()), *dir(tg.ElectricalPort())
 def trespasses(source, derives_from_the_core):
     tree = ast.parse(source)
     own = private_names(tree)
+    # A class without bases inherits nothing, so what it reads of itself is its own.
+    plain = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef) and not node.bases]
+    in_plain_class = {inner for node in plain for inner in ast.walk(node)}
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names if is_core(alias.name))
@@ -56,7 +59,7 @@ def trespasses(source, derives_from_the_core):
             yield from (f"{node.module}.{alias.name}" for alias in node.names if alias.name not in public)
         elif isinstance(node, ast.Attribute) and is_private(node.attr):
             if ast.unparse(node.value) in ("self", "cls", "super()"):
-                if derives_from_the_core and node.attr in INHERITED:
+                if derives_from_the_core and node.attr in INHERITED and node not in in_plain_class:
                     yield f"{node.lineno}: {ast.unparse(node)}"
             elif node.attr in INHERITED or node.attr in OF_THE_CORE - own:
                 yield f"{node.lineno}: {ast.unparse(node)}"

@@ -125,6 +125,43 @@ class Component:
         declaration.name = name
         self._declared[name] = declaration
 
+    def is_neutral(self, name: str) -> bool:
+        """Whether a parameter is at its `neutral` value, so that `equations` can leave out what it switches off.
+
+        Parameters
+        ----------
+        name : str
+            One of its parameters, inputs or look-ups.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        InputError
+            If it has no such parameter.
+        """
+        if not isinstance(declared := self._declared.get(name), Parameter):
+            raise UnknownNameError(
+                f"{self._label} has no parameter '{name}'. {suggestion(name, self._settable())}"
+            )
+        return name in self._neutral or _is_neutral(declared, self._values.get(name))
+
+    def check_setting(self, name: str) -> None:
+        """Override this to refuse a value for a parameter that the component computes itself.
+
+        Parameters
+        ----------
+        name : str
+            The parameter or option that is being set, on the component or for one run.
+
+        Raises
+        ------
+        InputError
+            With the reason, in front of which Tellegen puts the parameter's full name.
+        """
+
     @property
     def _label(self) -> str:
         return self._name or type(self).__name__
@@ -163,6 +200,7 @@ class Component:
         if not isinstance(declared, Parameter | Option):
             raise UnknownNameError(f"{label} has no parameter '{name}'. {suggestion(name, self._settable())}")
         try:
+            self.check_setting(name)
             return declared.accept(value)
         except InputError as error:
             raise InputError(f"{label}.{name}: {error}") from None

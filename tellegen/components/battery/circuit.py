@@ -69,11 +69,11 @@ class LumpedCells(TwoPin, Lossy, role="battery"):
     def _charge(self) -> Any:
         """What one cell holds between empty and full, in coulombs."""
         full = self.capacity * SECONDS_PER_HOUR
-        return full if "capacity_fade" in self._neutral else full * (1 - self.capacity_fade)
+        return full if self.is_neutral("capacity_fade") else full * (1 - self.capacity_fade)
 
     def _aged(self, resistance: Any) -> Any:
         return (
-            resistance if "resistance_growth" in self._neutral else resistance * (1 + self.resistance_growth)
+            resistance if self.is_neutral("resistance_growth") else resistance * (1 + self.resistance_growth)
         )
 
     def shared_equations(self) -> Iterable[Any]:
@@ -185,7 +185,7 @@ class Battery(LumpedCells):
 
     def _reversible_heat(self) -> Any:
         """Of one cell."""
-        if "entropic_coefficient" in self._neutral:
+        if self.is_neutral("entropic_coefficient"):
             return 0
         soc, temperature, current = self._point()
         return -current * temperature * self.entropic_coefficient(soc)
@@ -199,7 +199,7 @@ class Battery(LumpedCells):
         if "charge_resistance" in View(self).declarations:
             resistance = no_event(where(current < 0, self.charge_resistance(*point), resistance))
         resistance = self._aged(resistance)
-        leakage = 0 if "self_discharge" in self._neutral else self.self_discharge(soc, temperature)
+        leakage = 0 if self.is_neutral("self_discharge") else self.self_discharge(soc, temperature)
         drop, loss = resistance * current, resistance * current**2 + ocv * leakage
         storing = ocv * charge * der(soc) - self._reversible_heat()
         for number in range(1, self.rc + 1):

@@ -218,10 +218,9 @@ class ElectrochemicalCell(LumpedCells):
             raise fixed_at_creation(self, name)
         super().__setattr__(name, value)
 
-    def _accept(self, name: str, value: Any, label: str | None = None) -> Any:
+    def check_setting(self, name: str) -> None:
         if name == "capacity" and View(self).declarations[name] is ElectrochemicalCell.capacity:
-            raise InputError(f"{label or View(self).label}.capacity {_SCALE_AREA}")
-        return super()._accept(name, value, label)
+            raise InputError(_SCALE_AREA)
 
     def _of(self, side: str, *names: str) -> list[Any]:
         return [getattr(self, f"{side}_{name}") for name in names]

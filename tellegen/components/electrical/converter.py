@@ -113,7 +113,7 @@ class DcDcConverter(Lossy):
         yield Energy(loss=self.loss)
 
     def _lag(self) -> Iterable[Any]:
-        if "time_constant" in self._neutral:
+        if self.is_neutral("time_constant"):
             yield Eq(self.reference, self.command)
             yield Eq(self._lagged, 0)
             return
@@ -137,7 +137,7 @@ class DcDcConverter(Lossy):
         return {
             mode: (current, getattr(self, name) * (1 if mode > 0 else -1))
             for mode, (name, current) in limits.items()
-            if name not in self._neutral
+            if not self.is_neutral(name)
         }
 
     def _control(self) -> Iterable[Any]:

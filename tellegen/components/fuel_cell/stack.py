@@ -89,7 +89,7 @@ class FuelCellStack(_FuelCell):
     def equations(self) -> Iterable[Any]:
         temperature, density = self.heat.temperature, self.current_density
         slope, exchange = self.tafel_slope(temperature), self.exchange_current_density(temperature)
-        if "double_layer" in self._neutral:
+        if self.is_neutral("double_layer"):
             reacting, stored = density, 0
             yield Eq(self.activation, slope * sympy.asinh(density / (2 * exchange), evaluate=False))
         else:
@@ -103,7 +103,7 @@ class FuelCellStack(_FuelCell):
         yield Eq(self.voltage, self.cells * self.cell_voltage)
         gross = density * self.area
         steady = (
-            0 if "auxiliary_power" in self._neutral else where(self.running > 0.5, self.auxiliary_power, 0)
+            0 if self.is_neutral("auxiliary_power") else where(self.running > 0.5, self.auxiliary_power, 0)
         )
         yield Eq(self.current, (1 - self.auxiliary_share) * gross - steady / self.voltage)
         yield Eq(self.power, self.voltage * self.current)
