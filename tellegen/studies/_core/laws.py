@@ -48,9 +48,15 @@ def find_laws(view: View, storage: Storage | None, signals: Signals) -> Census:
     """The laws of the studied battery and of the fuel cells."""
     rivals = storage.rivals(view) if storage else []
     candidates = [storage.battery, *rivals] if storage else []
+    fuel_cells = view.find("fuel_cell")
+    # On a cycle, the fuel cells that matter are those of the vehicle that drives it.
+    on_board = signals.driven.components if signals.driven and fuel_cells else fuel_cells
 
     def watches_a_rival(law: Law) -> bool:
-        read = watched(law.view, candidates) if law.subject == "battery" and rivals else set()
+        if law.subject == "fuel_cell":
+            read = watched(law.view, fuel_cells)
+            return bool(read) and read.isdisjoint(on_board)
+        read = watched(law.view, candidates) if rivals else set()
         return bool(read) and candidates[0] not in read
 
     declared = [

@@ -18,7 +18,7 @@ class Signals:
             vehicles = [each for each in vehicles if any(holds(each, inner) for inner in battery)]
         holders = [view, *vehicles]
         own = {name: holder.prefix + name for holder in holders for name in SIGNALS if has(holder, name)}
-        self.paths = driven.signals if driven else own
+        self.driven, self.paths = driven, driven.signals if driven else own
 
     def name(self, signal: str) -> str | None:
         return self.paths.get(signal)

@@ -3,10 +3,20 @@
 import pytest
 from benches import calendar_days, cooled_battery, steps
 from disguise import Solder
+from rigs import parallel
 
 import tellegen as tg
 from tellegen import systems
-from tellegen.components import Battery, CalendarAgeing, Signal, Supercapacitor, ThermostatStrategy
+from tellegen.components import (
+    Battery,
+    CalendarAgeing,
+    FuelCellAgeing,
+    FuelCellSystem,
+    Signal,
+    Supercapacitor,
+    ThermostatStrategy,
+    VoltageSource,
+)
 from tellegen.cycles import Cycle
 from tellegen.studies import lifetime, pareto
 
@@ -120,6 +130,27 @@ def test_seasons_go_to_the_heat_sink_that_is_named():
     rig.connect(wall.b, rig.add("floor", tg.components.TemperatureSource(temperature=280)).port)
     assert "floor.temperature is 25 °C" in life(rig, heat_sink="floor")[1]
     assert life(rig)[0] == ON_THE_SHELF
+
+
+@pytest.mark.slow
+def test_a_fuel_cell_that_is_not_on_board_does_not_end_a_vehicles_life():
+    site = parallel(stack=FuelCellSystem(rated_power=85e3, demand=5e3), sink=VoltageSource(voltage=400))
+    site.add("wear", FuelCellAgeing()).attach(site.stack)
+    site.add("car", systems.ev())
+    figures = lifetime(site, Cycle([0, 10, 20], [0, 10, 0]), laps=1, years=0.003).figures
+    assert figures["battery_damage"] > 0 and "fuel_cell_damage" not in figures
+
+
+@pytest.mark.slow
+def test_pareto_counts_the_worst_of_batteries_that_nothing_tells_apart():
+    car = tg.System()
+    car.add("car", systems.p4_phev())
+    spare = car.add("battery_b", Battery(capacity=1, ocv=12, resistance=0.01))
+    car.add("timer", Timer(reading=spare.soc), role="battery_ageing")
+    car.add("spare", tg.System()).add("battery", Battery(capacity=1, ocv=12, resistance=0.01))
+    study = pareto(car, Cycle([0, 10, 20], [10, 10, 10.001]), grid={"car.strategy.s1": 2.5}, warm_up=0)
+    # 100 days at 36 km/h.
+    assert study.table["life_km"][0] == pytest.approx(86_400, rel=1e-3)
 
 
 @pytest.mark.slow
