@@ -57,17 +57,17 @@ class Compiled:
             self.names = Names(snapshot, flat)
             self._programs: dict[frozenset[int], Program] = {}
             self._columns: dict[Any, Columns] = {}
-            pool = Pool()
-            self.values = np.array(self.structure.values)
-            self.values[list(flat.tables)] = [pool.offset(table) for table in flat.tables.values()]
-            self.profile_offsets = np.array(
-                [pool.offset(profile) for profile, _ in flat.profiles.values()], np.int32
-            )
-            self.data = pool.array()
             self.table_slots = set(flat.tables)
-            follow_bindings(flat, self.values, None, self.table_slots)
+            self.values, self.profile_offsets, self.data = self._lay_out(Pool())
             self.discrete_slots = np.flatnonzero(np.array(flat.kinds) == DISCRETE)
             self.program()
+
+    def _lay_out(self, pool: Pool) -> tuple[Any, Any, Any]:
+        flat, values = self.structure.flat, np.array(self.structure.values)
+        values[list(flat.tables)] = [pool.offset(table) for table in flat.tables.values()]
+        profiles = np.array([pool.offset(profile) for profile, _ in flat.profiles.values()], np.int32)
+        follow_bindings(flat, values, None, self.table_slots)
+        return values, profiles, pool.array()
 
     def program(self, dummies: frozenset[int] | None = None) -> Program:
         dummies = self.structure.selection.first if dummies is None else dummies
@@ -126,7 +126,9 @@ class Compiled:
         digest.update(
             repr(([(numbers[node], slots) for node, slots in terms], flat.names, flat.starts)).encode()
         )
-        digest.update(self.values.tobytes() + self.data.tobytes())
+        # Stored sweeps are known by this hash, so it leaves out what only the solver adds to a table.
+        values, _, data = self._lay_out(Pool(bends=False))
+        digest.update(values.tobytes() + data.tobytes())
         return digest.hexdigest()
 
     @cached_property

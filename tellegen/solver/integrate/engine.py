@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any
 
 from tellegen.errors import InputError, SimulationError
-from tellegen.solver.expressions import evaluate
 from tellegen.solver.integrate import failures, report
 from tellegen.solver.integrate.fallback import Fallback, Trouble
 from tellegen.solver.integrate.start import solve_start
@@ -25,8 +24,6 @@ from tellegen.solver.runtime.records import (
 )
 
 MOST_TICKS = 1e10
-# While a diode blocks, nothing tells a solver of the source behind it, and it would step over whole crests.
-_RADIANS_PER_STEP = 0.19
 
 
 class Engine(Workspace):
@@ -47,10 +44,6 @@ class Engine(Workspace):
         run.time.target, run.time.span = target, max(target - run.time.origin, run.time.span)
         if not run.stepper.step:
             run.stepper.step = run.scan.scan_step = 1e-6 * run.time.span
-        if changed or not self.started:
-            waves = self.structure.waves if run.plan.states else ()
-            fastest = max([1e-300, *(abs(evaluate(wave, run.values)) for wave in waves)])
-            run.tolerances.longest_step = min(self.settings.max_step or 1e300, _RADIANS_PER_STEP / fastest)
         self._check_clocks()
         try:
             self._advance(changed)
@@ -154,4 +147,7 @@ class Engine(Workspace):
         return self.result()
 
     def result(self) -> Result:
-        return report.assemble(self)
+        result = report.assemble(self)
+        for sentence in () if self.ended else report.open_accounts(self, result._balance):
+            warnings.warn(sentence, stacklevel=3)
+        return result

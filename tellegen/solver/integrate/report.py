@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from tellegen.errors import listing
 from tellegen.solver.flatten.flat import Clause
 from tellegen.solver.integrate.workspace import Workspace
 from tellegen.solver.results import Balance, Event, Result, Summary
 
 _COUNTERS = ("steps", "rejected", "stiff_steps", "evaluations", "jacobians", "events")
+# An account is open if it is off by so many times what the error control allows it.
+_OPEN = 10
+# No component is held to less than this share of the most energy that one has moved, or to less than these joules.
+_NOTICEABLE, _NO_ENERGY = 0.1, 1e-9
 
 
 def clause_name(clause: Clause) -> str:
@@ -37,6 +43,30 @@ def assemble(workspace: Workspace) -> Result:
         balance=_balance(workspace) if closed and workspace.settings.energy else None,
         work={name: getattr(run.work, name) for name in _COUNTERS},
     )
+
+
+def open_accounts(workspace: Workspace, balance: Balance | None) -> Iterator[str]:
+    """A sentence for each kind of account that does not close."""
+    audit, limits, names = workspace.run.audit, workspace.run.tolerances, workspace.flat.labels
+    budgets = limits.relative * audit.sizes + limits.absolute + audit.share * audit.travelled
+    if (states := np.flatnonzero(np.abs(audit.errors) > _OPEN * budgets)).size:
+        slots = [workspace.program.reduction.states[state] for state in states]
+        owners = (workspace.compiled.names.owner(slot)[0].label for slot in slots)
+        unit = getattr(workspace.flat.declarations[slots[0]], "unit", "1")
+        yield (
+            f"The account of {listing(owners)} does not close: the change of {names[slots[0]]} is off the integral "
+            f"of its rate by {audit.errors[states[0]]:.3g}{f' {unit}' * (unit != '1')}, so do not trust it. Its rate "
+            "jumps or scatters faster than the steps can follow. Take no_event off what drives it, or give a max_step."
+        )
+    if balance is not None:
+        residuals, own = np.abs(balance.amounts[:, 4]), np.abs(balance.amounts[:, :4]).max(axis=1, initial=0.0)
+        allowed = _OPEN * audit.share * np.maximum(own, _NOTICEABLE * balance.moved) + _NO_ENERGY
+        if (rows := np.flatnonzero(balance.keeps_account & (residuals > allowed))).size:
+            yield (
+                f"The energy account of {listing(balance.parts[row] for row in rows)} does not close: "
+                f"{residuals[rows[0]]:.3g} J of {own[rows[0]]:.3g} J are unexplained, as result.energy() shows. "
+                "Check its equations against its Energy, or tighten rtol."
+            )
 
 
 def _events(workspace: Workspace) -> list[Event]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 import weakref
 from functools import cache
 from typing import Any
@@ -44,8 +43,8 @@ class ScipyDriver:
         self._run = run = workspace.run
         # The bare structures, which are quicker to read.
         self._time, self._work, self._limits = run.raw.time, run.raw.work, run.raw.tolerances
+        self._audit = run.raw.audit
         self._solution, self._count = run.solution, run.plan.states
-        self._has_axes = run.plan.axes > 0
         self._large = self._count > _MOST_DENSE_STATES
         self._polynomial = run.solution.polynomial.reshape(-1, self._count)
         self._memory = scipy_internals.LsodaMemory()
@@ -113,15 +112,14 @@ class ScipyDriver:
 
     def advance(self) -> int | Trouble:
         """Integrate until the run ends, the method is in trouble, or it is Python's turn."""
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # A failed step is reported in the user's names instead.
-            warnings.filterwarnings("ignore", module="scipy")
+        with np.errstate(all="ignore"):
             for _ in range(1 if self._work.single_step else _ATTEMPTS_PER_TURN):
                 pending = self._time.now < self._time.reach
                 outcome = self._library.follow(self._run) if pending else self._attempt()
                 if outcome not in (GOING, PAUSED):
-                    self._solver = self._retry = None
-                    if not isinstance(outcome, Trouble):
+                    redo, self._audit.redo = self._audit.redo, 0.0
+                    self._solver, self._retry = None, (self._time.horizon, redo) if redo else None
+                    if not redo and not isinstance(outcome, Trouble):
                         self._fallback.restart()
                 if outcome not in (GOING, RESTARTED):
                     return outcome
@@ -179,8 +177,6 @@ class ScipyDriver:
         run, solution, library = self._run, self._solution, self._library
         start, end, dense = self._time.now, solver.t, solver.dense_output()
         solution.ahead[:], length = solver.y, end - start
-        if self._has_axes and (allowed := library.overreach(run)) and length > 1e-12 * end:
-            return self._discard(start + 1e-6 * allowed * length, None)
         if method == "LSODA":
             terms, scale = scipy_internals.nordsieck(dense)
             self._polynomial[: len(terms)], degree = terms, len(terms) - 1

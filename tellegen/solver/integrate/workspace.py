@@ -18,6 +18,8 @@ from tellegen.solver.kernel.program import Program
 from tellegen.solver.runtime import records
 
 MOST_OUTPUT_BYTES = 4 << 30
+# A state may be off by this many roots of `rtol`, times the distance that it has travelled: 5e-4 by default.
+_TRAVEL_SHARE = 0.5
 # Slots times evaluations between two returns to Python: some 20 ms.
 _WORK_PER_TURN = 2e7
 
@@ -48,6 +50,8 @@ class Workspace:
         self.first_stores: Any = None
         self.run = run = records.Run(start_mode=records.COLD)
         run.tolerances.relative, run.tolerances.absolute = settings.rtol, settings.atol or 0.0
+        run.tolerances.longest_step = settings.max_step or 1e300
+        run.audit.share = _TRAVEL_SHARE * settings.rtol**0.5
         run.work.single_step = self.structure.selection.shifts
         self._allocate(compiled.program(), times, every_step)
         self.install(compiled.program(), compiled.values)
@@ -107,6 +111,13 @@ class Workspace:
         nominals = [self.structure.nominals.get(slot, 0.0) for slot in summarised.tolist()]
         run.scan.noise[run.scan.noise.size - len(nominals) :] = self.settings.rtol * np.array(nominals)
         run.totals.integrand_stage = records.POWERS if run.totals.powers else program.last_stage(summarised)
+        run.scan.features = count = program.features_by(run.totals.integrand_stage)
+        kinds = set(program.plan.feature_kinds[:count].tolist()) - {records.TABLE}
+        run.scan.least_points = 5 if run.totals.integrands or records.WAVE in kinds else 3 if kinds else 2
+        run.scan.allocate(arguments=5 * count)
+        books = "changes defects travels sizes travelled errors noise trusted_until trusted_width tightened is_tight"
+        states = program.plan.states
+        run.audit.allocate(sampled=5, rates=6 * states, **dict.fromkeys(books.split(), states))
         run.output.column_stage = program.last_stage(self.columns.slots)
         run.output.plain_columns = 0 < run.output.columns <= run.plan.states and all(
             map(program.state_numbers.__contains__, self.columns.slots.tolist())

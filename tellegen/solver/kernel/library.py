@@ -32,7 +32,6 @@ _ENTRIES = (
     external.derivatives,
     external.dense_jacobian,
     external.sparse_jacobian,
-    external.overreach,
     external.adopt,
     external.check_interpolant,
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter
 from functools import cached_property
 from itertools import accumulate, chain
@@ -9,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from tellegen.solver.expressions import Term
-from tellegen.solver.flatten.flat import DISCRETE, Clause
-from tellegen.solver.kernel.axes import add_axes
+from tellegen.solver.expressions import Term, bind
+from tellegen.solver.flatten.flat import DISCRETE, TIME_SLOT, Clause
 from tellegen.solver.kernel.emit import Kernel, Statement
+from tellegen.solver.kernel.features import features
 from tellegen.solver.kernel.linearised import Linearised
 from tellegen.solver.kernel.schedule import Schedule
 from tellegen.solver.reduce.reduction import Structure
-from tellegen.solver.reduce.tearing import Loop
+from tellegen.solver.reduce.tearing import Loop, writes
 from tellegen.solver.runtime import records
 from tellegen.solver.runtime.records import (
     CONDITIONS,
@@ -27,6 +28,7 @@ from tellegen.solver.runtime.records import (
     POWERS,
     PREPARE,
     STORED,
+    TABLE,
     Plan,
 )
 
@@ -74,7 +76,7 @@ class Program:
         )
         self._add_clauses(conditions, changes)
         self._add_profiles()
-        add_axes(plan, (tower[0] for tower in structure.indexed.towers), states)
+        self._add_features(guards)
         self._add_accounts()
         plan.stage_starts, plan.stage_steps = _ragged(schedule.stages())
         plan.checked_starts, plan.checked_slots = _ragged(schedule.checked)
@@ -91,6 +93,10 @@ class Program:
     def last_stage(self, slots: Any) -> int:
         """The stage by which these slots of the model have their values."""
         return int(self.stages[slots].max(initial=MAIN))
+
+    def features_by(self, stage: int) -> int:
+        """How many features have their arguments by this stage."""
+        return bisect_right(self._feature_stages, max(stage, GUARDS))
 
     @cached_property
     def jacobian(self) -> Linearised:
@@ -152,6 +158,34 @@ class Program:
             chain.from_iterable(clause.clock or () for clause in self.clocks), plan.clock_base
         ):
             schedule.add(PREPARE, slot, seconds)
+
+    def _add_features(self, guards: list[Term]) -> None:
+        schedule, plan = self._schedule, self.plan
+        formulas = [(GUARDS, term) for term in guards]
+        for step in self.reduction.steps:
+            if (stage := schedule.stage_of[writes(step)[0]]) != PREPARE:
+                equations = step.equations if isinstance(step, Loop) else [step.equation]
+                formulas += [(max(stage, GUARDS), equation[:2]) for equation in equations]
+        found: dict[tuple[int, Term, int, int], int] = {}
+        static, segments = schedule.static, {first for _, first in self.structure.flat.profiles.values()}
+        for stage, (node, slots) in sorted(formulas, key=lambda formula: formula[0]):
+            if features(node, node.mask):
+                moving = sum([1 << index for index, slot in enumerate(slots) if not static[slot]])
+                for kind, argument, table, axis in features(node, moving):
+                    key = kind, bind(argument, slots), slots[table] if kind == TABLE else 0, axis
+                    found.setdefault(key, stage)
+        arguments = []
+        for (_, (node, slots), _, _), stage in found.items():
+            arguments.append(slots[0] if node.operation == "argument" else schedule.reserve(1))
+            if node.operation != "argument":
+                schedule.add(stage, arguments[-1], (node, slots))
+        self._feature_stages, plan.feature_slots = list(found.values()), arguments
+        plan.feature_kinds, plan.feature_tables, plan.feature_axes = (
+            [key[i] for key in found] for i in (0, 2, 3)
+        )
+        plan.timed = bool(guards) and any(
+            TIME_SLOT in slots and segments.isdisjoint(slots) for _, (_, slots) in formulas
+        )
 
     def _add_profiles(self) -> None:
         firsts = [first for _, first in self.structure.flat.profiles.values()]

@@ -10,8 +10,8 @@ from itertools import permutations
 from tellegen.errors import ModelError
 from tellegen.model.declarations import Variable
 from tellegen.solver.calculus import is_affine, partial
-from tellegen.solver.expressions import ZERO, Term, argument, bind, make, substitute, walk
-from tellegen.solver.flatten.flat import DISCRETE, PARAMETER, TIME_SLOT, UNKNOWN, Equation, Flat
+from tellegen.solver.expressions import ZERO, Term, argument, bind, make, substitute
+from tellegen.solver.flatten.flat import DISCRETE, TIME_SLOT, UNKNOWN, Equation, Flat
 from tellegen.solver.reduce import graphs
 from tellegen.solver.reduce.aliases import Aliases
 from tellegen.solver.reduce.diagnosis import explain
@@ -135,16 +135,6 @@ class Structure:
                 if slots[own] in stores:
                     found.append((slots[own], (partial(node, other) / partial(node, own), slots)))
         return found
-
-    @cached_property
-    def waves(self) -> list[Term]:
-        """The angular frequency of each sine of time, as far as it is a term in parameters."""
-        found, kinds = set(), self.flat.kinds
-        for node, slots, _ in (tower[0] for tower in self.indexed.towers):
-            for current in walk(node) if TIME_SLOT in slots else ():
-                if current.operation in ("sin", "cos"):
-                    found.add(bind(partial(current.operands[0], slots.index(TIME_SLOT)), slots))
-        return [term for term in found if all(kinds[slot] == PARAMETER for slot in term[1])]
 
     def reduce(self, dummies: frozenset[int]) -> Reduction:
         flat = self.flat

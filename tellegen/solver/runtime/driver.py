@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from tellegen.solver.runtime.audit import apply_tightening
 from tellegen.solver.runtime.blocks import trust_solutions
+from tellegen.solver.runtime.coincidence import APART, TIED, closeness, look_ahead, look_past_start
 from tellegen.solver.runtime.evaluation import (
     absolute_time,
     copy,
+    evaluate,
     evaluate_at,
     fail,
     interpolate,
@@ -29,8 +32,8 @@ from tellegen.solver.runtime.records import (
     STORED,
     Run,
 )
-from tellegen.solver.runtime.roots import allow_for_noise, observe, samples
-from tellegen.solver.runtime.scanning import BROKEN, CROSSED, scan
+from tellegen.solver.runtime.roots import allow_for_noise, observe, start_next_interval
+from tellegen.solver.runtime.scanning import BROKEN, CROSSED, CUT_SHORT, scan
 from tellegen.solver.runtime.schedule import advance_clocks, advance_profiles, set_horizon
 from tellegen.solver.runtime.stepping import take_step
 
@@ -53,14 +56,24 @@ def resume(run: Run, starting: int, changed: int) -> int:
     if starting:
         advance_clocks(run)
     set_horizon(run)
-    status = _carry_out(run, starting != 0) if starting or changed else GOING
+    status = _carry_out(run, starting != 0, False) if starting or changed else GOING
     return _go_on(run, status)
 
 
-def _carry_out(run: Run, starting: bool) -> int:
+def _carry_out(run: Run, starting: bool, ticked: bool) -> int:
     solution = run.solution
     run.output.row_ready = 0
+    near, run.scan.closeness = run.scan.closeness, APART
+    # A clock samples what holds at its tick. A guard that is exactly on zero there crosses just after.
+    afterwards = near == TIED and ticked
+    if near != APART and not afterwards:
+        look_ahead(run)
+    if starting:
+        look_past_start(run)
     status = settle(run, starting)
+    if afterwards and status == GOING:
+        look_ahead(run)
+        status = settle(run, False)
     copy(solution.state, solution.ahead, run.plan.states)
     run.stepper.jacobian_current = 0
     if status == FAILED and run.failure != LIMIT_BROKEN:
@@ -111,8 +124,9 @@ def _arrive(run: Run, crossed: bool) -> int:
             time.origin,
         )
     if not (crossed or jumped or ticked):
+        run.scan.closeness = APART
         return _go_on(run, GOING)
-    status = _carry_out(run, False)
+    status = _carry_out(run, False, ticked)
     if crossed:
         allow_for_noise(run)
     if crossed and has_reset(run):
@@ -120,6 +134,18 @@ def _arrive(run: Run, crossed: bool) -> int:
         stepper.step = min(stepper.step, 1e-6 * max(elapsed, solution.step_length))
         run.scan.scan_step = stepper.step
     return _go_on(run, status)
+
+
+def _cut_short(run: Run) -> int:
+    """Give up the rest of a step that missed something, and set out again from here with a shorter one."""
+    time, solution = run.time, run.solution
+    length = max((run.scan.scanned - time.now) / 4, 1e-15 * (time.origin + time.now))
+    run.audit.redo, run.stepper.step, run.stepper.just_rejected = length, length, 1
+    run.work.rejected += 1
+    run.output.row_ready = 0
+    status = _arrive(run, False)
+    apply_tightening(run)
+    return status if status != RESTARTED or evaluate(run, 0.0, solution.state, solution.rate) else FAILED
 
 
 def follow(run: Run) -> int:
@@ -130,17 +156,21 @@ def follow(run: Run) -> int:
             return PAUSED
         prepare_row(run)
         found = scan(run)
+        if found == CUT_SHORT:
+            return _cut_short(run)
         if found == BROKEN or not record_until(run, run.scan.scanned):
             return FAILED
-        time.now = run.scan.scanned
+        width, time.now = run.scan.scanned - time.now, run.scan.scanned
         trust_solutions(run)
         interpolate(run, time.now, run.solution.state)
         for index in range(run.plan.states):
             tolerances.floors[index] = max(
                 tolerances.floors[index], tolerances.floor_share * abs(run.solution.state[index])
             )
-        copy(samples(run, 4), samples(run, 0), run.plan.watched + run.totals.integrands)
-        if found == CROSSED or time.now == time.horizon:
+        arrived = found == CROSSED or time.now == time.horizon
+        run.scan.closeness = closeness(run, width) if arrived else APART
+        start_next_interval(run)
+        if arrived:
             return _arrive(run, found == CROSSED)
     return GOING
 

@@ -45,7 +45,7 @@ def absolute_time(run: Run, time: float) -> float:
 
 def load(run: Run, time: float, state: Floats) -> None:
     values, slots = run.values, run.plan.state_slots
-    values[TIME_SLOT] = absolute_time(run, time)
+    values[TIME_SLOT] = max(absolute_time(run, time), run.time.earliest)
     for index in range(run.plan.states):
         values[slots[index]] = state[index] + run.solution.offsets[index]
     run.solution.ahead_evaluated = 0

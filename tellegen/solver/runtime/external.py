@@ -8,7 +8,6 @@ from tellegen.solver.runtime.records import Run
 from tellegen.solver.runtime.shifted import factor_shifted
 from tellegen.solver.runtime.sparse import solve
 from tellegen.solver.runtime.stiff import GAMMA, interpolation_error, linearise
-from tellegen.solver.runtime.tables import allowed_share
 
 
 def derivatives(run: Run, time: float) -> bool:
@@ -52,16 +51,12 @@ def check_interpolant(run: Run, end: float, centre: float, scale: float, degree:
     return int(1000 * min(interpolation_error(run, time.now + 0.4 * (end - time.now)), 1e6))
 
 
-def overreach(run: Run) -> int:
-    """0, or the millionths of a step that is not yet adopted which its tables allow."""
-    share = allowed_share(run)
-    return 1 + int(1e6 * share) if share < 1 else 0
-
-
 def adopt(run: Run, end: float, centre: float, scale: float, degree: int) -> int:
     """Follow a step whose polynomial and last state have been filled in."""
     solution = run.solution
     solution.centre, solution.scale, solution.degree = centre, scale, degree
     run.time.reach, solution.step_length, solution.ahead_evaluated = end, end - run.time.now, 0
     run.work.steps += 1
+    # A multistep method at low order is itself little more than the trapezoid rule.
+    run.audit.rough_share = run.audit.share
     return follow(run)

@@ -15,6 +15,9 @@ NOT_FINITE, SINGULAR, NO_CONVERGENCE, STEP_TOO_SMALL, LIMIT_BROKEN, CHATTER, JUM
 FEEDS, LOGGED = 1, 2
 # How Newton's method starts: from the last solution, after an event, or from the guesses.
 WARM, AFTER_EVENT, COLD = range(3)
+# What a feature is of: a table, a sine, a function that flattens out such as exp or tanh, or a division.
+TABLE, WAVE, SATURATING, DIVISOR = range(4)
+
 SAMPLE_ROWS = 8
 HIGHEST_DEGREE = 12
 
@@ -98,6 +101,8 @@ class Plan(Record):
     # The first `watched` switches can change between events.
     watched: int
     guard_base: int
+    # Whether there are guards, and formulas that read the time other than through a profile.
+    timed: int
     # Whether the guards read states alone, so that they need nothing to be solved first.
     guards_stand_alone: int
     flag_slots: Ints
@@ -120,13 +125,11 @@ class Plan(Record):
     profile_sharp: Ints
     continuous: int
     continuous_slots: Ints
-    # The axes of tables whose coordinate is a slope times a state, plus an offset.
-    axes: int
-    axis_tables: Ints
-    axis_numbers: Ints
-    axis_states: Ints
-    axis_slopes: Floats
-    axis_offsets: Floats
+    # The slot of each feature's argument; for a table, also the slot that holds it and the number of its axis.
+    feature_kinds: Ints
+    feature_slots: Ints
+    feature_tables: Ints
+    feature_axes: Ints
 
 
 class Jacobian(Record):
@@ -172,6 +175,8 @@ class Time(Record, inline=True):
     horizon_time: float
     target: float
     span: float
+    # The equations see no time before this, which lies a rounding error after coinciding events.
+    earliest: float
 
 
 class Solution(Record, inline=True):
@@ -278,6 +283,39 @@ class Scan(Record, inline=True):
     rough_in_a_row: int
     scan_step: float
     scanned: float
+    # The features that this run watches, their arguments at each sample, and the fewest samples that they need.
+    features: int
+    arguments: Floats
+    least_points: int
+    closeness: int
+
+
+class Audit(Record, inline=True):
+    """Each state's change beside the integral of its rate. Its travel is the integral without the sign."""
+
+    # The share of its travel by which a state may be off, and the same for a check on the ends alone.
+    share: float
+    rough_share: float
+    # Of the present interval: whether each sample has rates, those rates, and what follows from them.
+    sampled: Ints
+    rates: Floats
+    changes: Floats
+    defects: Floats
+    travels: Floats
+    # Of the run so far.
+    sizes: Floats
+    travelled: Floats
+    errors: Floats
+    noise: Floats
+    trusted_until: Floats
+    trusted_width: Floats
+    # The floor that a state is about to get, and whether its floor is below the usual.
+    tightened: Floats
+    is_tight: Ints
+    intervals: int
+    strikes: int
+    # After a step has been cut short, the length of the next.
+    redo: float
 
 
 class Totals(Record, inline=True):
@@ -340,5 +378,6 @@ class Run(Record):
     switches: Switches
     log: Log
     scan: Scan
+    audit: Audit
     totals: Totals
     output: Output

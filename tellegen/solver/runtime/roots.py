@@ -20,16 +20,58 @@ def node(row: int) -> float:
     return 0.0 if row == 0 else INNER if row == 1 else 0.5 if row == 2 else 1 - INNER if row == 3 else 1.0
 
 
+def lobatto_weight(row: int, points: int) -> float:
+    """Of the rule with 2, 3 or 5 points, which are the trapezoid, Simpson's and one of order 8."""
+    if row == 0 or row == 4:
+        return 1 / 2 if points == 2 else 1 / 6 if points == 3 else 1 / 20
+    return 2 / 3 if points == 3 else 16 / 45 if row == 2 else 49 / 180
+
+
 def observe(run: Run, time: float, row: int) -> bool:
     """Fill a row of samples. A search for a root needs the guards alone."""
-    solution, switches, totals = run.solution, run.switches, run.totals
-    integrands = totals.integrands if row < LOW else 0
-    if run.plan.guards_stand_alone and not integrands and row != 4 and not solution.polishing:
-        interpolate(run, time, solution.trial)
-        load(run, time, solution.trial)
+    if row == 0 or row == 4 or (row < LOW and run.scan.least_points > 2):
+        return observe_fully(run, time, row)
+    if run.plan.guards_stand_alone and not run.solution.polishing:
+        interpolate(run, time, run.solution.trial)
+        load(run, time, run.solution.trial)
         run_stage(run, GUARDS)
-    elif not evaluate_at(run, time, max(totals.integrand_stage, GUARDS) if integrands else GUARDS):
+    elif row < LOW:
+        return observe_fully(run, time, row)
+    elif not evaluate_at(run, time, GUARDS):
         return False
+    _read_guards(run, row)
+    return True
+
+
+def observe_fully(run: Run, time: float, row: int) -> bool:
+    """Fill one of an interval's rows with guards, integrands, rates and the arguments of features."""
+    plan, totals, values = run.plan, run.totals, run.values
+    if not evaluate_at(run, time, max(totals.integrand_stage, GUARDS)):
+        return False
+    _read_guards(run, row)
+    integrands = samples(run, row)[plan.watched :]
+    for integrand in range(totals.integrands):
+        integrands[integrand] = values[totals.integrand_slots[integrand]]
+        if not abs(integrands[integrand]) < 1e300:
+            return fail(run, NOT_FINITE, totals.integrand_slots[integrand])
+    rates, arguments = run.audit.rates[row * plan.states :], run.scan.arguments[row * run.scan.features :]
+    for index in range(plan.states):
+        rates[index] = values[plan.rate_slots[index]]
+    for feature in range(run.scan.features):
+        arguments[feature] = values[plan.feature_slots[feature]]
+    run.audit.sampled[row] = 1
+    return True
+
+
+def start_next_interval(run: Run) -> None:
+    """The samples at an interval's end are those at the start of the next."""
+    copy(samples(run, 4), samples(run, 0), run.plan.watched + run.totals.integrands)
+    copy(run.audit.rates[4 * run.plan.states :], run.audit.rates, run.plan.states)
+    copy(run.scan.arguments[4 * run.scan.features :], run.scan.arguments, run.scan.features)
+
+
+def _read_guards(run: Run, row: int) -> None:
+    switches = run.switches
     channels, watched = samples(run, row), run.plan.watched
     guards, overshoots, excursions = (
         run.values[run.plan.guard_base :],
@@ -41,12 +83,6 @@ def observe(run: Run, time: float, row: int) -> bool:
         distance = distance_to_flip(guards[switch], sides[switch], bands[switch])
         channels[switch] = distance + overshoots[switch]
         excursions[switch] = max(excursions[switch], distance)
-    for integrand in range(integrands):
-        value = run.values[totals.integrand_slots[integrand]]
-        if not abs(value) < 1e300:
-            return fail(run, NOT_FINITE, totals.integrand_slots[integrand])
-        channels[watched + integrand] = value
-    return True
 
 
 def is_crossed(run: Run, row: int) -> bool:

@@ -1,4 +1,4 @@
-"""Walking along a solver's step in intervals short enough to resolve every guard and integrand.
+"""Walking along a solver's step in intervals short enough to resolve every guard, integrand and feature.
 
 A solver controls the error of the states alone. A guard or a power can change much faster than they do,
 or belong to a model without states, so this has a step-size control of its own.
@@ -8,12 +8,15 @@ from __future__ import annotations
 
 from math import sqrt
 
+from tellegen.solver.runtime.audit import HOLDS, MISSED, audit_interval
 from tellegen.solver.runtime.evaluation import evaluate_at
+from tellegen.solver.runtime.features import feature_excess
 from tellegen.solver.runtime.records import Run
 from tellegen.solver.runtime.roots import (
     INNER,
     first_crossing,
     is_crossed,
+    lobatto_weight,
     lowest,
     nearest,
     node,
@@ -23,9 +26,17 @@ from tellegen.solver.runtime.roots import (
     spread,
 )
 
-CLEAR, CROSSED, BROKEN = range(3)
+CLEAR, CROSSED, CUT_SHORT, BROKEN = range(4)
 # No ratio of small numbers, so that samples do not fall into step with a periodic signal.
-GROWTH = 3.71
+GROWTH, SHRINKAGE = 3.71, 0.47
+# The shortest intervals, as shares of the step, that a rough channel and a feature can ask for.
+SHORTEST, SHORTEST_FEATURE = 1e-7, 1e-10
+# A parabola through three samples must meet the other two. For a guard, within this share of its spread or its
+# distance from zero. For a power and a summarised variable, within so many roots of the tolerance: the rule that
+# integrates them is of much higher order than the parabola, but extremes are read from the samples.
+GUARD_FIT, POWER_FIT, SUMMARY_FIT = 0.05, 30.0, 3.0
+# A power this small beside the largest in the model does not show in the balance.
+NEGLIGIBLE_POWER = 1e-6
 # A channel is noise if it is rough again and again: by very little, by little within a sliver of the step, or
 # however closely it is sampled.
 ROUNDING, AMPLIFIED, MOST_STRIKES = 1e-9, 1e-5, 12
@@ -66,19 +77,20 @@ def _roughness(run: Run, first: int) -> float:
         if error == 0:
             continue
         if channel < watched:
-            allowed = 0.05 * max(spread(run, channel), nearest(run, channel)) + 1e-10 * (
+            allowed = GUARD_FIT * max(spread(run, channel), nearest(run, channel)) + 1e-10 * (
                 1 + run.switches.peaks[channel]
             )
         else:
-            # The rule that integrates is of much higher order than the parabola, hence the root of the tolerance.
             usual = totals.magnitudes[channel - watched] / max(run.time.origin + run.time.now, 1e-300)
             size = (
                 abs(samples(run, 0)[channel]) + abs(samples(run, 2)[channel]) + abs(samples(run, 4)[channel])
             )
             if channel < watched + totals.powers:
-                allowed = 30 * accuracy * (size + usual) + 1e-6 * largest_power + 1e-12
+                allowed = POWER_FIT * accuracy * (size + usual) + NEGLIGIBLE_POWER * largest_power + 1e-12
             else:
-                allowed = 3 * accuracy * (min(size, 10 * spread(run, channel)) + 1e-3 * usual) + 1e-14
+                allowed = (
+                    SUMMARY_FIT * accuracy * (min(size, 10 * spread(run, channel)) + 1e-3 * usual) + 1e-14
+                )
         allowed += run.scan.noise[channel]
         if error > worst * allowed:
             worst = error / allowed
@@ -86,23 +98,30 @@ def _roughness(run: Run, first: int) -> float:
     return worst
 
 
+def _forget_samples(run: Run) -> None:
+    for row in range(1, 5):
+        run.audit.sampled[row] = 0
+
+
 def _sample(run: Run, left: float, right: float) -> float:
     """Sample an interval. Returns its roughness, 0 if three samples were enough, or -1 if it has no solution."""
+    scan = run.scan
+    _forget_samples(run)
     if not observe(run, right, 4):
         return -1.0
-    if run.plan.watched + run.totals.integrands == 0:
+    if run.plan.watched == 0 and scan.least_points == 2:
         return 0.0
     if not observe(run, (left + right) / 2, 2):
         return -1.0
-    run.scan.guards_far = _is_far(run)
-    if run.totals.integrands == 0 and run.scan.guards_far:
+    scan.guards_far = _is_far(run)
+    if scan.least_points < 5 and scan.guards_far:
         return 0.0
     if not observe(run, left + INNER * (right - left), 1) or not observe(
         run, right - INNER * (right - left), 3
     ):
         return -1.0
-    run.scan.guards_far = run.scan.guards_far and not is_crossed(run, 1) and not is_crossed(run, 3)
-    return max(_roughness(run, run.plan.watched if run.scan.guards_far else 0), 1e-300)
+    scan.guards_far = scan.guards_far and not is_crossed(run, 1) and not is_crossed(run, 3)
+    return max(_roughness(run, run.plan.watched if scan.guards_far else 0), 1e-300)
 
 
 def _note_noise(run: Run) -> None:
@@ -111,40 +130,53 @@ def _note_noise(run: Run) -> None:
         run.scan.noise[run.scan.roughest], run.scan.strikes = 4 * run.scan.roughest_error, 0
 
 
-def scan(run: Run) -> int:
-    """Examine the next interval of the step, and leave its end in `run.scan.scanned`."""
-    time, solution = run.time, run.solution
-    left = time.now
-    width = time.reach - left if time.reach - left <= 1.3 * run.scan.scan_step else run.scan.scan_step
-    shortest, halved = max(1e-7 * solution.step_length, 4e-16 * time.reach), False
+def _choose_interval(run: Run) -> float:
+    """Sample the longest interval that is resolved, and leave its end in `scanned`. Returns as `_sample` does."""
+    time, scan, step = run.time, run.scan, run.solution.step_length
+    left, halved = time.now, False
+    width = time.reach - left if time.reach - left <= 1.3 * scan.scan_step else scan.scan_step
+    shortest = max(SHORTEST * step, 4e-16 * time.reach)
     while True:
-        right = time.reach if width >= time.reach - left else left + width
-        roughness = _sample(run, left, right)
-        if roughness < 0 and width <= 1e-13 * max(time.origin + right, 1e-6 * solution.step_length):
-            return BROKEN
+        scan.scanned = time.reach if width >= time.reach - left else left + width
+        roughness = _sample(run, left, scan.scanned)
+        if roughness < 0 and width <= 1e-13 * max(time.origin + scan.scanned, 1e-6 * step):
+            return roughness
+        excess = feature_excess(run, run.audit.sampled[2] != 0) if roughness >= 0 else 0.0
+        if excess > 1 and width > max(SHORTEST_FEATURE * step, 4e-16 * time.reach):
+            width, halved = width * min(max(0.8 / excess, 0.01), SHRINKAGE), True
+            continue
         if roughness >= 0 and (roughness <= 1 or width <= shortest):
             break
-        if roughness > 1 and run.scan.roughest_error < (
-            ROUNDING if width > 1e-3 * solution.step_length else AMPLIFIED
-        ):
+        if roughness > 1 and scan.roughest_error < (ROUNDING if width > 1e-3 * step else AMPLIFIED):
             _note_noise(run)
-        width, halved = width * 0.47, True
+        width, halved = width * SHRINKAGE, True
     # What stays rough however closely it is sampled is one jump, or else rounding noise.
-    run.scan.rough_in_a_row = run.scan.rough_in_a_row + 1 if roughness > 1 else 0
-    if run.scan.rough_in_a_row > 2:
+    scan.rough_in_a_row = scan.rough_in_a_row + 1 if roughness > 1 else 0
+    if scan.rough_in_a_row > 2:
         _note_noise(run)
-    proposal = max(width * (GROWTH if roughness < 0.03 else 1.2), shortest)
-    run.scan.scan_step = proposal if halved else max(proposal, run.scan.scan_step)
-    run.scan.scanned = right
-    if roughness == 0:
-        return CLEAR
-    root = -1.0 if run.scan.guards_far else first_crossing(run, left, right)
+    growth = min(GROWTH if roughness < 0.03 else 1.2, max(0.75 / max(excess, 0.1), 1.0))
+    proposal = max(width * growth, shortest)
+    scan.scan_step = proposal if halved else max(proposal, scan.scan_step)
+    return roughness
+
+
+def scan(run: Run) -> int:
+    """Examine the next interval of the step, and leave its end in `run.scan.scanned`."""
+    left, roughness = run.time.now, _choose_interval(run)
+    if roughness < 0:
+        return BROKEN
+    root = -1.0 if roughness == 0 or run.scan.guards_far else first_crossing(run, left, run.scan.scanned)
     if root >= 0:
         run.scan.scanned = root
-        for row in range(1, 5 if run.totals.integrands else 0):
+        _forget_samples(run)
+        for row in range(1 if run.scan.least_points == 5 else 4, 5):
             if not observe(run, root if row == 4 else left + node(row) * (root - left), row):
                 return BROKEN
-    _accumulate(run, run.scan.scanned - left)
+    verdict = audit_interval(run, left, run.scan.scanned)
+    if verdict != HOLDS:
+        return CUT_SHORT if verdict == MISSED else BROKEN
+    if run.totals.integrands:
+        _accumulate(run, run.scan.scanned - left)
     return CLEAR if root < 0 else CROSSED
 
 
@@ -153,7 +185,7 @@ def _accumulate(run: Run, width: float) -> None:
     totals = run.totals
     watched = run.plan.watched
     for row in range(5):
-        weight = width * (1 / 20 if row == 0 or row == 4 else 16 / 45 if row == 2 else 49 / 180)
+        weight = width * lobatto_weight(row, 5)
         values = samples(run, row)[watched:]
         for integrand in range(totals.integrands):
             totals.integrals[integrand] += weight * values[integrand]

@@ -5,8 +5,9 @@ from __future__ import annotations
 from tellegen.solver.runtime.records import Run
 
 NEVER = 1e300
-# Times this close, relative to their size, are one instant: 3 * 0.1 is 0.3.
-SAME_TIME = 1e-15
+# Times this close, relative to their size, are one instant: 3 * 0.1 is 0.3. It is some hundred roundings.
+SAME_TIME = 3e-14
+ONE_ROUNDING = 5e-16
 
 
 def _enter_segment(run: Run, profile: int) -> bool:
@@ -52,7 +53,7 @@ def advance_profiles(run: Run) -> bool:
 def _as_written(time: float) -> float:
     """The decimal that a time is within rounding of, so that the tick at 3 * 0.3 sees t >= 0.9."""
     decimal = int(min(time, 1e6) * 1e9 + 0.5) / 1e9
-    return decimal if abs(decimal - time) <= SAME_TIME / 2 * time else time
+    return decimal if abs(decimal - time) <= ONE_ROUNDING * time else time
 
 
 def advance_clocks(run: Run) -> bool:

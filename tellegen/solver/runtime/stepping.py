@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from tellegen.solver.runtime.evaluation import copy, evaluate, fail
+from math import sqrt
+
+from tellegen.solver.runtime.evaluation import copy, fail
 from tellegen.solver.runtime.explicit import NO_STEP, explicit_step
 from tellegen.solver.runtime.records import FAILED, GOING, NEEDS_JACOBIAN, STEP_TOO_SMALL, Run
 from tellegen.solver.runtime.stiff import stiff_step
-from tellegen.solver.runtime.tables import allowed_share
 
 # The explicit pair is stable up to about 3.3 for step times eigenvalue.
 STABILITY_BOUND = 2.5
@@ -57,12 +58,8 @@ def take_step(run: Run) -> int:
     end = time.horizon if length == left else time.now + length
     run.failure = 0
     error = stiff_step(run, end) if stepper.stiff else explicit_step(run, end)
-    share = allowed_share(run) if error <= 1 else 1.0
-    if share < 1 and length > 1e-12 * end:
-        stepper.step = share * length
-        work.rejected += 1
-        copy(solution.state, solution.ahead, run.plan.states)
-        return GOING if evaluate(run, time.now, solution.state, solution.rate) else FAILED
+    # Where the trapezoid rule is off by some share, these methods are off by about its square.
+    run.audit.rough_share = sqrt(run.audit.share)
     exponent = -0.25 if stepper.stiff else -0.2
     if error <= 1:
         # A step cut short by an event says nothing against the longer one that was planned.
