@@ -12,9 +12,9 @@ __all__ = [
     "Entry", "Eq", "Formula", "Input", "Limit", "Lookup", "Member", "Option", "Parameter", "Port", "Profile",
     "Quantity", "ROLES", "ROOM_TEMPERATURE", "Reference", "Role", "RotationalPort", "Stop", "System", "Table",
     "ThermalPort", "Transition", "TranslationalPort", "Variable", "View", "When", "check_rising",
-    "check_units", "class_declarations", "constant", "conversion", "converted", "declared_as", "der",
-    "describe", "dimension", "has_unit", "is_quantity", "live", "lookup", "no_event", "parse_unit",
-    "positive", "quantity", "split", "split_array", "t", "tie_break", "to_array", "to_number",
+    "check_units", "class_declarations", "conform", "constant", "conversion", "converted", "declared_as", "der",
+    "describe", "dimension", "has_unit", "is_quantity", "live", "looked_up", "lookup", "no_event", "parse_unit",
+    "positive", "quantity", "split", "split_array", "t", "tie_break", "to_array", "to_number", "verbatim",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -31,10 +31,9 @@ if TYPE_CHECKING:
         Parameter,
         Quantity,
         Variable,
-        declared_as,
     )
     from tellegen.model.describing import Description, Entry, describe
-    from tellegen.model.dimensions import check_units, has_unit
+    from tellegen.model.dimensions import check_units, conform, has_unit
     from tellegen.model.ports import ElectricalPort, Port, RotationalPort, ThermalPort, TranslationalPort
     from tellegen.model.roles import ROLES, Role
     from tellegen.model.statements import Clock, Energy, Limit, Stop, Transition, When
@@ -42,13 +41,16 @@ if TYPE_CHECKING:
         Eq,
         Reference,
         constant,
+        declared_as,
         der,
         live,
+        looked_up,
         lookup,
         no_event,
         quantity,
         t,
         tie_break,
+        verbatim,
     )
     from tellegen.model.system import System
     from tellegen.model.tables import Profile, Table

@@ -8,8 +8,8 @@ from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
 from tellegen.errors import InputError, ModelError, UnknownNameError, suggestion
+from tellegen.model import guards
 from tellegen.model.declarations import (
-    BoundLookup,
     Declaration,
     Formula,
     Input,
@@ -23,6 +23,8 @@ from tellegen.model.ports import Port
 from tellegen.model.roles import Role, Roles, as_roles
 from tellegen.model.symbols import Reference
 from tellegen.model.tables import Table
+
+guards.install()
 
 _BOOKKEEPING = frozenset(
     {"_declared", "_values", "_given", "_initial", "_members", "_symbols", "_name", "_forms"}
@@ -79,6 +81,20 @@ class Component:
         return part
 
     def __init__(self, *unnamed: Any, initial: Mapping[str, Any] | None = None, **values: Any) -> None:
+        """Take the values.
+
+        Parameters
+        ----------
+        initial : mapping, optional
+            Start values of its variables, by name.
+        **values
+            Its parameters, inputs, look-ups and options, in their declared units or as text with a unit.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a value is missing or wrong.
+        """
         if unnamed:
             needed = [
                 name for name in self._settable() if getattr(self._declared[name], "default", None) is None
@@ -244,15 +260,8 @@ class Component:
             self._symbols[path] = Reference(path, self, unit)
         return self._symbols[path]
 
-    def _form(self, name: str) -> Any:
-        if self._forms is not None:
-            return self._forms[name]
-        return self._form_of(name, self._values[name])
-
     def _form_of(self, name: str, value: Any) -> Any:
         """What a look-up's value means for the equations, with its numbers left out."""
-        if isinstance(value, BoundLookup):
-            return value.part._form(value.declaration.name)
         declared = self._declared[name]
         if isinstance(value, Table) and isinstance(declared, Lookup):
             return "table", declared.positions(value), value.outside

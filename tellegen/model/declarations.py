@@ -4,35 +4,21 @@ from __future__ import annotations
 
 import inspect
 import operator
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model.symbols import Reference, expression, lookup
+from tellegen.model.dimensions import argument_in
+from tellegen.model.symbols import Reference, declared_as, expression, looked_up, lookup
 from tellegen.model.tables import Profile, Table
-from tellegen.model.units import conversion, split
+from tellegen.model.units import COLDEST_BARE_KELVIN, conversion, is_quantity, kelvin_kind, split
 
 ROOM_TEMPERATURE = 293.15
-# No powertrain is this cold, so a bare temperature below it was surely meant in degrees Celsius.
-_COLDEST_BARE_KELVIN = 150.0
-_DIFFERENCE = re.compile(
-    "difference|rise|drop|band|hysteresis|delta|margin|spread|gap|offset|width|swing|step|amplitude|error"
-)
 _BOUNDS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
-
-
-@lru_cache(maxsize=4096)
-def _kelvin_kind(name: str, description: str) -> str:
-    """Tell a temperature from a difference of two by what the author called it."""
-    if _DIFFERENCE.search(f"{name} {' '.join(description.lower().split()[:3])}"):
-        return "difference"
-    return "absolute" if re.search("temperature|ambient", f"{name} {description}".lower()) else "unknown"
 
 
 class Declaration:
@@ -86,11 +72,13 @@ class Quantity(Declaration):
 
     @property
     def is_temperature(self) -> bool:
-        return self.unit == "K" and _kelvin_kind(self.name, self.description) == "absolute"
+        """Whether it is an absolute temperature in K, by its name and description."""
+        return self.unit == "K" and kelvin_kind(self.name, self.description) == "absolute"
 
     @property
     def is_difference(self) -> bool:
-        return self.unit == "K" and _kelvin_kind(self.name, self.description) == "difference"
+        """Whether it is a difference of temperatures in K, by its name and description."""
+        return self.unit == "K" and kelvin_kind(self.name, self.description) == "difference"
 
     def number(self, value: object) -> float:
         """Return a user's `value` in the declared unit. Raises `InputError` if its unit is wrong or it is out of
@@ -107,7 +95,7 @@ class Quantity(Declaration):
         """Raise `InputError` if `value`, in the declared unit, is out of bounds. It is `bare` if it came with no
         unit.
         """
-        if self.is_temperature and (value <= 0 or bare and value < _COLDEST_BARE_KELVIN):
+        if self.is_temperature and (value <= 0 or bare and value < COLDEST_BARE_KELVIN):
             if bare:
                 raise InputError(
                     f'{value:g} would be read as {value:g} K. Write "{value:g} degC" '
@@ -158,6 +146,7 @@ class Parameter(Quantity):
     default: Any = field(default=None, hash=False)
     integer: bool = False
     neutral: float | None = None
+    is_constant = True
 
     def accept(self, value: object) -> Any:
         """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
@@ -191,15 +180,18 @@ class Input(Parameter):
         While it has this value it is compiled as a constant, so that the terms it switches off vanish.
     """
 
+    is_constant = False
+
     def accept(self, value: object) -> Any:
         """Return a user's `value` as a component stores it. Raises `InputError` if it is wrong."""
         if isinstance(value, Profile):
+            value._check()
             profile = value._in_units(self.unit, self.is_difference)
             self._check_all(profile.values, bare=value.unit is None)
             return profile
         if isinstance(value, Reference) and value.unit not in (None, self.unit):
-            factor, offset = conversion(value.unit, self.unit)
-            return value if (factor, offset) == (1, 0) else value * factor + offset
+            # Only the check: every expression is converted when the system is compiled.
+            conversion(value.unit, self.unit)
         if isinstance(value, Table):
             raise InputError(
                 "takes no bare Table. Over time give a tg.Profile; else read it, as in table(cell.soc)."
@@ -231,19 +223,32 @@ class BoundLookup:
         declared = self.declaration
         if len(point) != len(declared.over):
             raise InputError(f"'{declared.name}' takes the arguments {', '.join(declared.over)}.")
-        form = self.part._form(declared.name)
         symbol = self.part._symbol(declared.name, declared.unit)
+        point = tuple(
+            Quantity(unit, name).number(value) if isinstance(value, str) or is_quantity(value) else value
+            for value, (name, unit) in zip(point, declared.over.items(), strict=True)
+        )
+        # Which arguments it reads depends on its value, which may change until the system is compiled.
+        if self.part._forms is None:
+            return looked_up(
+                symbol, *(expression(value, f"An argument of '{declared.name}'") for value in point)
+            )
+        return self._expanded(self.part._forms[declared.name], point)
+
+    def _expanded(self, form: Any, point: Sequence[Any]) -> Any:
+        """The expression that reads it at a point, if its value has this form."""
+        declared = self.declaration
+        symbol, axes = self.part._symbol(declared.name, declared.unit), list(declared.over.items())
         if isinstance(form, Formula):
-            value = form.function(*(point[position] for position in form.positions))
+            arguments = (argument_in(point[position], *axes[position][::-1]) for position in form.positions)
+            value = form.function(*arguments)
             # The author's numbers carry units that cannot be seen, so only the result's is known.
             return declared_as(expression(value, f"The formula for '{declared.name}'"), symbol)
-        return lookup(symbol, *(point[position] for position in form[1])) if form[0] == "table" else symbol
-
-
-class declared_as(sympy.Function):
-    """An expression that is taken on trust to be in the unit of a symbol."""
-
-    is_real = True
+        if form[0] != "table":
+            return symbol
+        table = symbol if self.part._forms is not None else Reference(declared.name, self.part, declared.unit)
+        table.axes, table.outside = tuple(axes[position][::-1] for position in form[1]), form[2]
+        return lookup(table, *(point[position] for position in form[1]))
 
 
 @dataclass(unsafe_hash=True)
@@ -309,11 +314,12 @@ class Lookup(Parameter):
         raise InputError(f"takes a function whose arguments are named from {', '.join(names)}.")
 
     def _accept_table(self, given: Table) -> Table:
+        given._check()
         axes = [list(self.over.items())[position] for position in self.positions(given)]
         table = given._in_units(self.unit, [unit for _, unit in axes], self.is_difference)
         self._check_all(table.values, bare=given.unit is None)
         for (name, unit), points, stated in zip(axes, table.axes, given.axis_units, strict=True):
-            if stated is None and name == "temperature" and unit == "K" and points[0] < _COLDEST_BARE_KELVIN:
+            if stated is None and name == "temperature" and unit == "K" and points[0] < COLDEST_BARE_KELVIN:
                 raise InputError(
                     f"has a temperature axis from {points[0]:g} K. If that is Celsius, say so in axis_units."
                 )
@@ -376,6 +382,7 @@ class Variable(Quantity):
 
     @property
     def default_start(self) -> float:
+        """The start value if the user gives none: `start`, `guess`, room temperature or zero."""
         for value in (self.start, self.guess):
             if value is not None:
                 return self.number(value) if isinstance(value, str) else float(value)

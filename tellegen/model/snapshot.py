@@ -13,6 +13,7 @@ from tellegen.errors import ModelError
 from tellegen.model.component import SHARE_OTHERS, Component
 from tellegen.model.ports import Port
 from tellegen.model.roles import Role
+from tellegen.model.tables import Profile, Table
 
 # The fields of an instance that a component holds, each under its name with an underscore.
 _CONTAINERS = ("values", "given", "initial", "parts", "connections", "exposed")
@@ -52,13 +53,18 @@ class Snapshot:
     @classmethod
     def of(cls, system: Component) -> Snapshot:
         seen: dict[int, Instance] = {}
+        # One copy of each table and profile, whose attributes can be assigned.
+        data: dict[Any, Any] = {}
         for prefix, part in system._walk():
             if id(part) in seen:
                 raise ModelError(
                     f"One component was added as both '{seen[id(part)].label}' and '{prefix[:-1]}'. "
                     "Create a component for each."
                 )
-            seen[id(part)] = Instance.of(part, prefix, frozen=True)
+            seen[id(part)] = instance = Instance.of(part, prefix, frozen=True)
+            for name, value in instance.values.items():
+                if isinstance(value, Table | Profile):
+                    instance.values[name] = data.get(value) or data.setdefault(value, copy.copy(value))
         return cls(list(seen.values()))
 
     @cached_property

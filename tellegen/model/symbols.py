@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import sympy
@@ -13,20 +12,14 @@ from tellegen.model.units import parse_unit, split
 t = sympy.Symbol("t", real=True)
 
 
-def _asked_by_user() -> bool:
-    """Whether the caller's caller is code that means a comparison of values, and not one of formulas."""
-    return sys._getframe(2).f_globals.get("__name__", "").partition(".")[0] not in (
-        "sympy",
-        "mpmath",
-        "tellegen",
-    )
-
-
 class Reference(sympy.Dummy):
     """A parameter or variable of one part, or a table, as a sympy symbol."""
 
     owner: Any
     unit: str | None
+    # Of a look-up that is read as a table: the unit and name of each axis, and what it does beyond them.
+    axes: Any = None
+    outside: str | None = None
 
     def __new__(cls, path: str, owner: object = None, unit: str | None = None) -> Any:
         symbol = super().__new__(cls, path, real=True)
@@ -40,38 +33,6 @@ class Reference(sympy.Dummy):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.owner = state["owner"]
-
-    def _means_values(self, other: object) -> bool:
-        in_equations = getattr(self.owner, "_forms", None) is not None
-        return (
-            isinstance(other, int | float)
-            or in_equations
-            and isinstance(other, sympy.Expr)
-            and other is not self
-        )
-
-    def _no_value(self, wrong: str, right: str) -> ModelError:
-        return ModelError(
-            f"Python decides '{wrong}' once, before {self.name} has a value. "
-            f"Write {right}. To choose between branches, put it in a sympy.Piecewise."
-        )
-
-    def __eq__(self, other: object) -> Any:
-        if self._means_values(other) and _asked_by_user():
-            raise self._no_value(f"{self.name} == {other}", f"tg.Eq({self.name}, {other})")
-        return super().__eq__(other)
-
-    def __ne__(self, other: object) -> Any:
-        if self._means_values(other) and _asked_by_user():
-            raise self._no_value(f"{self.name} != {other}", f"~tg.Eq({self.name}, {other})")
-        return not self == other
-
-    def __bool__(self) -> bool:
-        if _asked_by_user():
-            raise self._no_value(f"if {self.name}", f"a condition such as {self.name} > 0")
-        return True
-
-    __hash__ = sympy.Dummy.__hash__
 
     def _sympystr(self, printer: object) -> str:
         return str(self.name)
@@ -95,6 +56,18 @@ class der(_Opaque):
 
 class lookup(_Opaque):
     """A table, read at a point."""
+
+
+class looked_up(_Opaque):
+    """A component's look-up, with all its arguments. What it becomes depends on its value when compiled."""
+
+
+class declared_as(_Opaque):
+    """An expression that is taken on trust to be in the unit of a symbol."""
+
+
+class verbatim(_Opaque):
+    """An expression whose numbers are used as they are, with no check or conversion of units."""
 
 
 class tie_break(_Opaque):

@@ -10,10 +10,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tellegen.errors import InputError, suggestion
-from tellegen.model.units import check_rising, converted, split_array, to_array
+from tellegen.model.units import check_rising, converted, is_quantity, split_array, to_array, to_number
 
 Array = NDArray[np.float64]
 _OUTSIDE = ("error", "hold", "extrapolate")
+
+
+def _finite(values: Any, label: str, unit: str | None) -> Array:
+    """An array that is assigned to data which is in `unit`."""
+    array, own = split_array(values, label)
+    if own is not None and unit is None:
+        raise InputError(
+            f"{label} have no unit stated, so they cannot be replaced by a quantity. Make a new one."
+        )
+    return converted(array, own, unit) if unit else array
+
+
+def _in_unit(value: Any, unit: str) -> Any:
+    """An argument that states its own unit as a number in `unit`, and any other as it is."""
+    if isinstance(value, str):
+        return to_number(value, unit, "The argument")
+    return to_array(value, unit, "The argument")[()] if is_quantity(value) else value
 
 
 class Table:
@@ -59,12 +76,24 @@ class Table:
         self.over = (over,) if isinstance(over, str) else None if over is None else tuple(over)
         self.unit = own_unit or unit
         stated = [axis_units] if isinstance(axis_units, str) else axis_units or [None] * len(read)
-        if len(stated) != len(read) or (self.over is not None and len(set(self.over)) != len(read)):
+        if len(stated) != len(read):
             raise InputError(f"This Table has {len(read)} axes: give one name and one unit for each.")
         self.axis_units = tuple(own or given for (_, own), given in zip(read, stated, strict=True))
-        if outside not in _OUTSIDE:
-            raise InputError(f"A Table has no outside={outside!r}. {suggestion(outside, _OUTSIDE)}")
         self.outside = outside
+        self._check()
+
+    def _check(self) -> None:
+        """Its attributes can be assigned, and machine code trusts them, so this runs again wherever it is used."""
+        count = len(self.axes)
+        if len(self.axis_units) != count or self.over is not None and len({*self.over}) != count or not count:
+            raise InputError(f"This Table has {count} axes: give one name and one unit for each.")
+        if self.outside not in _OUTSIDE:
+            raise InputError(f"A Table has no outside={self.outside!r}. {suggestion(self.outside, _OUTSIDE)}")
+        self.values = _finite(self.values, "A Table's values", self.unit)
+        self.axes = tuple(
+            _finite(axis, "A Table's axes", unit)
+            for axis, unit in zip(self.axes, self.axis_units, strict=True)
+        )
         for number, points in enumerate(self.axes, 1):
             if points.ndim != 1 or points.size < 2:
                 raise InputError(f"A Table's axis {number} must be a list of at least two numbers.")
@@ -78,6 +107,10 @@ class Table:
     def __call__(self, *point: Any) -> Any:
         if len(point) != len(self.axes):
             raise InputError(f"This Table takes {len(self.axes)} arguments, not {len(point)}.")
+        point = tuple(
+            _in_unit(coordinate, unit) if unit else coordinate
+            for coordinate, unit in zip(point, self.axis_units, strict=True)
+        )
         if any(getattr(coordinate, "free_symbols", None) for coordinate in point):
             from tellegen.model.symbols import Reference, lookup
 
@@ -86,7 +119,11 @@ class Table:
 
         columns = []
         for points, coordinate in zip(self.axes, point, strict=True):
-            column = split_array(coordinate, "A Table's argument")[0]
+            column, unit = split_array(coordinate, "A Table's argument")
+            if unit is not None:
+                raise InputError(
+                    f"This Table is read in {unit}, but its axis has no unit. Give it axis_units."
+                )
             if self.outside == "error" and ((column < points[0]) | (column > points[-1])).any():
                 raise InputError(
                     f"This Table covers {points[0]:g} to {points[-1]:g} and was read outside that. "
@@ -138,20 +175,26 @@ class Profile:
     def __init__(
         self, times: Any, values: Any, hold: bool = False, *, unit: str | None = None, repeat: bool = False
     ) -> None:
-        if getattr(getattr(times, "dtype", None), "kind", "") in {"m", "M"}:
+        if getattr(getattr(times, "dtype", None), "kind", "") == "M":
             raise InputError("A Profile's times must be seconds, not dates: subtract the start and convert.")
         self.times = to_array(times, "s", "A Profile's times")
         self.values, own_unit = split_array(values, "A Profile's values")
         self.unit = own_unit or unit
         self.hold = bool(hold)
         self.repeat = bool(repeat)
+        self._check()
+
+    def _check(self) -> None:
+        """As for a table, this runs again wherever it is used."""
+        self.times = to_array(self.times, "s", "A Profile's times")
+        self.values = _finite(self.values, "A Profile's values", self.unit)
         if self.times.ndim != 1 or self.times.shape != self.values.shape or not self.times.size:
             raise InputError(
                 f"A Profile needs one value for each time, but has {self.times.size} times "
                 f"and {self.values.size} values."
             )
         check_rising(self.times, "A Profile's times", repeats=True)
-        if repeat and (self.times[0] != 0 or self.times[-1] <= 0):
+        if self.repeat and (self.times[0] != 0 or self.times[-1] <= 0):
             raise InputError("A Profile that repeats must start at 0 s and last some time.")
 
     def __call__(self, time: Any) -> Any:
@@ -160,7 +203,7 @@ class Profile:
             raise InputError(
                 "To use a Profile in an expression, add Signal(value=profile) and read its value."
             )
-        time = split_array(time, "The time")[0]
+        time = to_array(_in_unit(time, "s"), "s", "The time")
         if self.repeat:
             time = np.mod(time, self.times[-1])
         if self.hold:

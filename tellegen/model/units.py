@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import re
@@ -19,7 +20,23 @@ _FACTOR = re.compile(r"(?:[^\W\d]|[°%])[\w°]*+|1(?![\d.])")
 _POWER = re.compile(
     r"\s*(?:\^|\*\*)\s*(?:-?\d(?:\.\d{1,4})?|\(-?\d(?:\.\d{1,4}|/[1-9])?\))(?!\s*(?:\^|\*\*))"
 )
+# The ohm sign for omega, and the ordinal and the ring that Windows keyboards offer for the degree sign.
+_LOOK_ALIKES = str.maketrans({"\u2126": "\u03a9", "\u00ba": "°", "\u02da": "°", "\u2103": "°C"})
+_DURATIONS = (datetime.timedelta, np.timedelta64)
 _SHORT_POWER = re.compile(r"(?<![^\W\d])(mm|cm|dm|km|m|s|K)([234])\b")
+# No powertrain is this cold, so a bare temperature below it was surely meant in degrees Celsius.
+COLDEST_BARE_KELVIN = 150.0
+_DIFFERENCE = re.compile(
+    "difference|rise|drop|band|hysteresis|delta|margin|spread|gap|offset|width|swing|step|amplitude|error"
+)
+
+
+@lru_cache(maxsize=4096)
+def kelvin_kind(name: str, description: str) -> str:
+    """Tell a temperature from a difference of two by what the author called it."""
+    if _DIFFERENCE.search(f"{name} {' '.join(description.lower().split()[:3])}"):
+        return "difference"
+    return "absolute" if re.search("temperature|ambient", f"{name} {description}".lower()) else "unknown"
 
 
 @cache
@@ -36,8 +53,10 @@ def registry() -> Any:
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Any:
-    """The pint unit for a text such as `"W/(m^2 K)"`."""
-    spelled = _SHORT_POWER.sub(r"\1^\2", text.strip().replace("²", "^2").replace("³", "^3"))
+    """Return the pint unit for a `text` such as "W/(m^2 K)". Raises `InputError` if it is none."""
+    spelled = _SHORT_POWER.sub(
+        r"\1^\2", text.strip().translate(_LOOK_ALIKES).replace("²", "^2").replace("³", "^3")
+    )
     rest = _FACTOR.sub("", _POWER.sub("", spelled))
     if len(text) <= 80 and not rest.strip(" */()·") and "**" not in rest:
         try:
@@ -49,7 +68,7 @@ def parse_unit(text: str) -> Any:
 
 @lru_cache(maxsize=1024)
 def dimension(unit: str) -> tuple[dict[str, float], float]:
-    """A unit's powers of the base dimensions, and its size in SI units."""
+    """Return the powers of the base dimensions in `unit`, and its size in SI units."""
     parsed = parse_unit(unit)
     factor, _ = registry().get_base_units(parsed, check_nonmult=False)
     return {name: float(power) for name, power in parsed.dimensionality.items()}, float(factor or 1.0)
@@ -61,7 +80,10 @@ def _radians(unit: Any) -> float:
 
 @lru_cache(maxsize=1024)
 def conversion(source: str, target: str, difference: bool = False) -> tuple[float, float]:
-    """The factor and offset that take numbers from one unit to another."""
+    """Return the factor and offset that take numbers from the unit `source` to `target`.
+
+    A `difference` of temperatures has no offset. Raises `InputError` if the units do not convert.
+    """
     if source == target:
         return 1.0, 0.0
     given, wanted = parse_unit(source), parse_unit(target)
@@ -80,12 +102,15 @@ def conversion(source: str, target: str, difference: bool = False) -> tuple[floa
 
 
 def is_quantity(value: object) -> bool:
-    """Whether a value is a pint quantity, of any registry."""
+    """Return whether `value` is a pint quantity, of any registry."""
     return hasattr(value, "magnitude") and hasattr(value, "units")
 
 
 def split(value: object) -> tuple[float, str | None]:
-    """A number, a text or a quantity as its finite magnitude and its unit, if it has one."""
+    """Return the magnitude of `value`, a number, text, duration or quantity, and its unit or None.
+
+    Raises `InputError` if it is not finite.
+    """
     unit = None
     magnitude: Any = value
     if isinstance(value, str):
@@ -98,7 +123,9 @@ def split(value: object) -> tuple[float, str | None]:
     elif is_quantity(value):
         magnitude, unit = magnitude.magnitude, f"{magnitude.units:D}"
     if isinstance(magnitude, np.ndarray) and magnitude.ndim == 0:
-        magnitude = magnitude.item()
+        magnitude = math.nan if np.ma.is_masked(magnitude) else magnitude[()]
+    if isinstance(magnitude, _DURATIONS):
+        magnitude, unit = split_array(magnitude, "A duration")[0].item(), "s"
     if not isinstance(magnitude, numbers.Real | np.bool_) and not getattr(magnitude, "is_number", False):
         raise InputError(f"Expected a number, or a text such as '2 mohm', but got {repr(value)[:80]}.")
     try:
@@ -111,7 +138,7 @@ def split(value: object) -> tuple[float, str | None]:
 
 
 def to_number(value: object, unit: str, label: str = "") -> float:
-    """A value in `unit`. A bare number is taken to be in it already. `label` opens any error."""
+    """Return `value` in `unit`, which a bare number is in already. `label` opens any `InputError`."""
     try:
         magnitude, given = split(value)
         factor, offset = conversion(given or unit, unit)
@@ -120,15 +147,38 @@ def to_number(value: object, unit: str, label: str = "") -> float:
     return magnitude * factor + offset
 
 
+def _has_mask(values: Any) -> bool:
+    """Whether it is a masked array, or a list of them or of their entries."""
+    items = values if isinstance(values, list | tuple) else [values]
+    return any(isinstance(item, np.ma.MaskedArray) for item in items)
+
+
 def split_array(values: Any, label: str) -> tuple[NDArray[np.float64], str | None]:
-    """An array of finite numbers as a read-only copy, and its unit if it is a quantity."""
+    """Return `values` as a read-only array, and their unit if they are quantities or durations.
+
+    Raises `InputError` if one is masked or not finite; `label` opens the message.
+    """
     unit = None
     if is_quantity(values):
         values, unit = values.magnitude, f"{values.units:D}"
     try:
-        if np.iscomplexobj(values):
+        # A masked entry holds no value, whatever number lies under the mask.
+        array = np.ma.asarray(values) if _has_mask(values) else np.asarray(values)
+        if (
+            array.dtype.kind == "O"
+            and array.size
+            and all(isinstance(item, _DURATIONS) for item in array.flat)
+        ):
+            array = array.astype("timedelta64[ns]")
+        if array.dtype.kind == "M":
+            raise InputError(f"{label} must be numbers or durations, not dates: subtract the start.")
+        if array.dtype.kind == "m":
+            array, unit = array / np.timedelta64(1, "s"), "s"
+        if array.dtype.kind == "c":
             raise TypeError
-        array = np.array(values, dtype=float)
+        array = np.ma.filled(array.astype(float), math.nan)
+    except InputError:
+        raise
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{label} must be real numbers, in rows of equal length.") from None
     if not np.isfinite(array).all():
@@ -139,18 +189,21 @@ def split_array(values: Any, label: str) -> tuple[NDArray[np.float64], str | Non
 
 
 def converted(values: Any, source: str | None, target: str, difference: bool = False) -> NDArray[np.float64]:
-    """An array in the unit `target`. With no `source`, it is in that unit already."""
+    """Return the array `values` in the unit `target`, from `source` if there is one.
+
+    `difference` and the errors are those of `conversion`.
+    """
     factor, offset = conversion(source or target, target, difference)
     return values if (factor, offset) == (1.0, 0.0) else split_array(values * factor + offset, "The data")[0]
 
 
 def to_array(values: Any, unit: str, label: str) -> NDArray[np.float64]:
-    """Finite numbers in `unit`, as a read-only array. `label` opens any `InputError`."""
+    """Return `values` in `unit`, as a read-only array. `label` opens any `InputError`."""
     return converted(*split_array(values, label), unit)
 
 
 def positive(value: object, unit: str, label: str) -> float:
-    """As `to_number`, for a value that must be above zero."""
+    """Return `value` in `unit`. Raises `InputError` if it is not above zero; `label` opens the message."""
     number = value if type(value) is float and 0 < value < 1e290 else to_number(value, unit, label)
     if not 0 < number < 1e290:
         raise InputError(f"{label} must be above 0, not {number:g}.")

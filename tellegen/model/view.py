@@ -181,7 +181,7 @@ class View:
             yield from child.walk()
 
     def nodes(self) -> list[tuple[Member, ...]]:
-        """The ports that are joined at each node, through every level. Open ports are in none."""
+        """Return the ports that are joined at each node, through every level. Open ports are in none."""
         connections = (ports for view in self.walk() for ports in view._held.connections)
         return [tuple(self._located(port, "a connection") for port in node) for node in nodes_of(connections)]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -27,11 +28,13 @@ from tellegen.model import (
     Table,
     View,
     check_units,
+    conform,
     der,
     has_unit,
     live,
     quantity,
     t,
+    verbatim,
 )
 from tellegen.modelfile._arithmetic import FUNCTIONS, MANY, at_start, in_si
 from tellegen.modelfile._celsius import check_celsius, level_of
@@ -301,7 +304,7 @@ def expression(text: str, scope: Scope, target: Quantity | None) -> Any:
     _check_calls(tree)
     start = at_start(tree)
     if tree.kind == "call" and tree.text == "unitless":
-        return _Builder(scope, with_units=False).number(tree.operands[0])
+        return _final(_Builder(scope, with_units=False).number(tree.operands[0]), target)
     if tree.kind in ("name", "quoted") and not _is_built_in(tree):
         found = scope.find(tree.text)
         is_direct = isinstance(found, Reference) and found.unit == (
@@ -322,7 +325,16 @@ def expression(text: str, scope: Scope, target: Quantity | None) -> Any:
     if target and all(node.kind == "number" or _is_bare(node) for node in tree.walk()):
         carries_unit = has_unit(term)
         return f"{_finite(start)!r} {in_si(target.unit)[0]}" if carries_unit else _finite(start)
-    return converted
+    return _final(converted, target)
+
+
+def _final(term: Any, target: Quantity | None) -> Any:
+    """A file's expression is converted already, or is meant not to be, so the language must leave it alone."""
+    doubts: list[str] = []
+    with suppress(ModelError):
+        if not term.free_symbols or target and conform(term, target, doubts=doubts) is term and not doubts:
+            return term
+    return verbatim(term)
 
 
 def _shares(target: Quantity | None) -> bool:

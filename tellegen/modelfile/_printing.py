@@ -14,14 +14,15 @@ from tellegen.errors import InputError, ModelError
 from tellegen.model import (
     Quantity,
     Reference,
-    Table,
-    View,
     check_units,
+    conform,
     declared_as,
     live,
+    looked_up,
     lookup,
     quantity,
     t,
+    verbatim,
 )
 from tellegen.modelfile._arithmetic import FUNCTIONS, in_si
 from tellegen.modelfile._expressions import SYMPY_NAMES
@@ -74,7 +75,7 @@ class _Printer:
         if isinstance(term, quantity):
             text, precedence = self._print(term.args[0])
             return (f"{text} [{term.args[1].name}]" if self._with_units else text), precedence
-        if isinstance(term, declared_as):
+        if isinstance(term, declared_as | verbatim):
             return self._print(term.args[0])
         if isinstance(term, Relational):
             return f" {term.rel_op} ".join(self.text(side, _SUM) for side in term.args), _COMPARISON
@@ -90,8 +91,8 @@ class _Printer:
         if isinstance(term, sympy.Piecewise):
             flat = [item for value, condition in term.args[:-1] for item in (condition, value)]
             return self._call("where", *flat, term.args[-1].expr) if flat else self._print(term.args[0].expr)
-        if isinstance(term, lookup):
-            return self._lookup(*term.args)
+        if isinstance(term, lookup | looked_up):
+            return self._call(quoted(self._name_of(term.args[0])), *term.args[1:])
         if kind in _REWRITES:
             return self._print(_REWRITES[kind](*term.args))  # type: ignore[operator]
         name = "no_event" if isinstance(term, live) else _OUR_NAMES.get(kind, kind)
@@ -100,15 +101,6 @@ class _Printer:
         if name not in FUNCTIONS:
             raise InputError(f"a model file has no way to write {term}")
         return self._call(name, *term.args)
-
-    def _lookup(self, symbol: Reference, *point: Any) -> tuple[str, int]:
-        if not isinstance(symbol.owner, Table):
-            # A look-up is called with all of its arguments, and its table reads some of them.
-            member = View(symbol.owner).member(symbol.name)
-            arguments = list(map(sympy.Dummy, member.declaration.over))
-            read = dict(zip(member.symbol(*arguments).args[1:], point, strict=True))
-            point = tuple(read.get(argument, sympy.S.Zero) for argument in arguments)
-        return self._call(quoted(self._name_of(symbol)), *point)
 
     def _sum(self, term: Any) -> tuple[str, int]:
         first, *rest = (self.text(addend, _SUM + addend.is_Add) for addend in term.args)
@@ -143,7 +135,7 @@ def _is_consistent(term: Any, target: Quantity) -> bool:
     for symbol in term.atoms(Reference):
         units.append(symbol.unit)
     # The axes of tables and the formulas of look-ups are not checked in Python, but would be in a file.
-    if term.has(lookup, declared_as) or any(in_si(unit or "1")[1:] != (1, 0) for unit in units):
+    if term.has(lookup, looked_up, verbatim) or any(in_si(unit or "1")[1:] != (1, 0) for unit in units):
         return False
     try:
         check_units(term, target.unit)
@@ -157,4 +149,4 @@ def as_text(term: Any, target: Quantity, name_of: Callable[[Reference], str]) ->
     is_direct = isinstance(term, Reference) and term.unit == target.unit
     if is_direct or _is_consistent(term, target):
         return _Printer(name_of, with_units=True).text(term)
-    return f"unitless({_Printer(name_of, with_units=False).text(term)})"
+    return f"unitless({_Printer(name_of, with_units=False).text(conform(term, target))})"

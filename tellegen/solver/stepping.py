@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, Self
+import functools
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, Self, TypeVar, cast
 
 from tellegen.errors import InputError, SimulationError
 from tellegen.model.declarations import Input
@@ -12,6 +14,17 @@ from tellegen.solver.integrate.engine import Engine
 from tellegen.solver.integrate.overrides import expand
 from tellegen.solver.results import Result
 from tellegen.solver.runtime.schedule import NEVER
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _in_turn(method: _Method) -> _Method:
+    @functools.wraps(method)
+    def locked(self: Run, *arguments: Any, **options: Any) -> Any:
+        with self._lock:
+            return method(self, *arguments, **options)
+
+    return cast(_Method, locked)
 
 
 class Run:
@@ -26,6 +39,8 @@ class Run:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._values: Any = None
+        # Machine code runs without the interpreter's lock, and a second thread could free the rows that it writes.
+        self._lock = threading.RLock()
         # What rounding has lost of the time, so that ten steps of 0.1 s end at 1 s.
         self._carry = 0.0
         engine.advance(0.0)
@@ -41,10 +56,12 @@ class Run:
         return self._engine.stop_reason
 
     @property
+    @_in_turn
     def result(self) -> Result:
         """Everything so far."""
         return self._engine.result()
 
+    @_in_turn
     def __getitem__(self, name: str) -> float:
         engine = self._engine
         if name not in engine.compiled.numeric:
@@ -54,6 +71,7 @@ class Run:
         signed = engine.structure.aliases.find(engine.compiled.numeric[name])
         return float(self._values[signed] if signed >= 0 else 0.0 - self._values[-signed])
 
+    @_in_turn
     def step(self, dt: Any, inputs: Mapping[str, Any] | None = None) -> Self:
         """Set inputs, and advance.
 

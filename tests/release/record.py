@@ -185,6 +185,8 @@ def public_names(module):
     def is_type(value):
         return isinstance(value, typing.TypeVar) or typing.get_origin(value) is not None
 
+    # No public function takes or returns the dimension check's own record.
+    names -= {"Unit"} if module.__name__ == "tellegen.model.dimensions" else set()
     return sorted(name for name in names if name[0] != "_" and not is_type(getattr(module, name)))
 
 

@@ -16,7 +16,7 @@ from tellegen.model.declarations import BoundLookup, Discrete, Input, Parameter,
 from tellegen.model.ports import Port
 from tellegen.model.snapshot import Instance, Snapshot
 from tellegen.model.statements import Limit
-from tellegen.model.symbols import Reference, t
+from tellegen.model.symbols import Reference, lookup, t
 from tellegen.model.tables import Profile, Table
 from tellegen.solver.expressions import Node, Term, argument, bind, normalise
 from tellegen.solver.flatten.connections import End, add_total, connect, exposed_ports, join
@@ -46,6 +46,19 @@ def flatten(snapshot: Snapshot) -> Flat:
     return _Assembler(snapshot).flat
 
 
+def _check_data(snapshot: Snapshot) -> None:
+    """A table or profile may have been assigned to since its component took it."""
+    checked = set()
+    for instance in snapshot.instances:
+        for name, value in instance.values.items():
+            if (
+                isinstance(value, Table | Profile)
+                and (key := (value, instance.part._declared[name])) not in checked
+            ):
+                instance.part._accept(name, value, instance.label)
+                checked.add(key)
+
+
 def _stranger(part: Component, user: str) -> ModelError:
     return ModelError(f"The part '{part._label}' is used by {user}, but is not in the system. Add it.")
 
@@ -57,11 +70,12 @@ class _Assembler:
         self.copies = {token: instance for instance in snapshot.instances for token in instance.part._origins}
         self.table_slots: dict[int, int] = {}
         kinds: dict[Hashable, tuple[Template, list[Instance]]] = {}
+        _check_data(snapshot)
         for instance in snapshot.instances:
             values = {name: self._shared(value)[1] for name, value in instance.values.items()}
             key = instance.part._kind(values)
             if key not in kinds:
-                kinds[key] = Template.of_part(instance.part, values, instance.label), []
+                kinds[key] = Template.of_part(instance.part, values, instance.label, self._form), []
             kinds[key][1].append(instance)
         templates: dict[str, Template] = {}
         for template, members in kinds.values():
@@ -103,6 +117,10 @@ class _Assembler:
                 raise ModelError(f"The look-up {name} is given in terms of itself. Give it a value.")
             seen.add(name)
         return name, value
+
+    def _form(self, part: Any, name: str) -> Any:
+        instance = self._instance(part, f"a call of its look-up '{name}'")
+        return instance.part._form_of(name, self._shared(instance.values[name])[1])
 
     def _instance(self, part: Any, user: str) -> Instance:
         if (found := self.instances.get(id(part)) or self.copies.get(part._token)) is None:
@@ -253,16 +271,19 @@ class _Assembler:
                     self._wire(instance, declared, slot, value)
 
     def _wire(self, instance: Instance, declared: Quantity, slot: int, value: Any) -> None:
-        template = Template()
+        template, given = Template(self._form), value
+        if not (isinstance(value, Reference) and value.unit == declared.unit):
+            value = template.prepared(
+                value, declared if isinstance(value, sympy.Expr) else None, strict=False
+            )
+            template.warn(f"the value of {self.flat.labels[slot]}")
         if not isinstance(declared, Input):
             node = template.translate(value, LIVE)
             slots = [
                 column[0] if column else TIME_SLOT for column in self._columns(template, [instance.prefix])
             ]
-            if not all(
-                not isinstance(self.flat.declarations[source], Input)
-                and self.flat.kinds[source] == PARAMETER
-                and source not in self.flat.tables
+            if value.has(lookup) or not all(
+                not isinstance(self.flat.declarations[source], Input) and self.flat.kinds[source] == PARAMETER
                 for source in slots
             ):
                 raise ModelError("it is constant during a run, so it can depend on parameters only.")
@@ -283,8 +304,8 @@ class _Assembler:
             template.add(
                 Limit(own <= highest + _BOUND_MARGIN, f"has its input '{declared.name}' above {highest:g}")
             )
-        if declared.is_temperature and value.free_symbols == {t}:
-            start = value.subs(t, 0)
+        if declared.is_temperature and given.free_symbols == {t}:
+            start = given.subs(t, 0)
             if start.is_Number:
                 declared.check(float(start), bare=True)
         self._fill(template, [instance.prefix])

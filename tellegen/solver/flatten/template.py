@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,18 +16,22 @@ from tellegen.model.component import Component
 from tellegen.model.declarations import Discrete, Parameter, Quantity, Variable
 from tellegen.model.ports import Port
 from tellegen.model.statements import Clock, Energy, Limit, Stop, Transition, When
-from tellegen.model.symbols import Reference, expression
+from tellegen.model.symbols import Reference, expression, looked_up, t
 from tellegen.solver.expressions import ZERO, Node, make, negation, total
 from tellegen.solver.flatten.translate import CONDITION, LIVE, LocalClause, Mode, Translator
 
 ACCOUNTS = {"stored": "J", "storing": "W", "loss": "W", "supplied": "W"}
+# From a component and the name of its look-up, the form of that look-up's value in this model.
+FormOf = Callable[[Any, str], Any]
 
 
 class Template(Translator):
     """Equations, clauses and the energy account, as nodes over the part's own numbering."""
 
-    def __init__(self, owner: Component | None = None) -> None:
+    def __init__(self, form_of: FormOf, owner: Component | None = None) -> None:
         super().__init__(owner)
+        self._form_of = form_of
+        self.doubts: list[str] = []
         self.equations: list[tuple[Node, Any]] = []
         self.members: dict[str, Quantity] = {}
         self.ports: dict[str, Port] = {}
@@ -34,9 +39,9 @@ class Template(Translator):
         self.energy: dict[str, Node] = {}
 
     @classmethod
-    def of_part(cls, part: Component, values: Mapping[str, Any], label: str) -> Template:
+    def of_part(cls, part: Component, values: Mapping[str, Any], label: str, form_of: FormOf) -> Template:
         stand_in = part._stand_in(values)
-        template = cls(stand_in)
+        template = cls(form_of, stand_in)
         label = f"{label} ({type(part).__name__})"
         for name, declared in part._declared.items():
             if isinstance(declared, Parameter):
@@ -47,6 +52,7 @@ class Template(Translator):
         for statement in _statements(stand_in, label):
             with blame(label, statement):
                 template.add(statement)
+        template.warn(label)
         if template.ports:
             powers = [template.translate(port.power(), LIVE) for port in template.ports.values()]
             template.energy["received"] = total(powers)
@@ -76,14 +82,30 @@ class Template(Translator):
         unknowns = sum(type(declared) is Variable for declared in self.members.values())
         return unknowns - sum(len(port.fields) // 2 for port in self.ports.values()) - len(self.equations)
 
+    def prepared(self, term: Any, target: Any = None, strict: bool = True) -> Any:
+        """A term with other components' look-ups written out, and its units converted to those of `target`."""
+        return dimensions.conform(self._written_out(term), target, strict=strict, doubts=self.doubts)
+
+    def _written_out(self, term: Any) -> Any:
+        written = {}
+        for call in term.atoms(looked_up):
+            symbol, *point = call.args
+            point = [self._written_out(part) for part in point]
+            form = self._form_of(symbol.owner, symbol.name)
+            written[call] = self._written_out(symbol.owner._member(symbol.name)._expanded(form, point))
+        return term.xreplace(written) if written else term
+
+    def warn(self, label: str) -> None:
+        for doubt in self.doubts:
+            warnings.warn(f"In {label}, {doubt}", stacklevel=7)
+
     def add(self, statement: Any) -> None:
         if isinstance(statement, sympy.Equality):
-            dimensions.check_units(statement)
-            self.equate(statement.lhs, statement.rhs, statement)
+            left, right = self.prepared(statement).args
+            self.equate(left, right, statement)
         elif isinstance(statement, Energy):
             for name, unit in ACCOUNTS.items():
-                term = expression(getattr(statement, name), f"Energy's {name}")
-                dimensions.check_units(term, unit)
+                term = self.prepared(expression(getattr(statement, name), f"Energy's {name}"), unit)
                 self.energy[name] = self.energy.get(name, ZERO) + self.translate(term, LIVE)
         elif isinstance(statement, Limit):
             broken = negation(self._condition(statement.condition))
@@ -107,8 +129,7 @@ class Template(Translator):
                 f"the condition {condition!r} must be a comparison such as x > 0. "
                 "Test equality with tg.Eq(a, b), and combine conditions with &, | and ~."
             )
-        dimensions.check_units(condition)
-        return self.translate(condition, CONDITION)
+        return self.translate(self.prepared(condition), CONDITION)
 
     def _clause(self, statement: When | Transition) -> None:
         if isinstance(statement.condition, Clock) and isinstance(statement, When):
@@ -135,9 +156,8 @@ class Template(Translator):
         self.clauses.append(clause)
 
     def _seconds(self, value: Any) -> Node:
-        term = expression(value, "A Clock's period and offset")
-        dimensions.check_units(term, "s")
-        for symbol in term.free_symbols:
+        term = self.prepared(expression(value, "A Clock's period and offset"), "s")
+        for symbol in term.atoms(Reference) | term.atoms(sympy.Symbol) & {t}:
             if (
                 type(getattr(getattr(symbol, "owner", None), "_declared", {}).get(symbol.name))
                 is not Parameter
@@ -151,9 +171,7 @@ class Template(Translator):
         declared = getattr(getattr(target, "owner", None), "_declared", {}).get(getattr(target, "name", ""))
         if not isinstance(target, Reference) or not isinstance(declared, Variable):
             raise ModelError(f"{target} cannot be assigned. Declare it with tg.{Discrete.__name__}.")
-        dimensions.check_units(
-            sympy.Eq(target, value, evaluate=False) if isinstance(value, sympy.Expr) else value
-        )
+        value = self.prepared(value, declared if isinstance(value, sympy.Expr) else None)
         self.deferred = []
         node = self.translate(value, LIVE)
         checks, self.deferred = dict.fromkeys(self.deferred), None

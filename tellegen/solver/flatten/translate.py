@@ -12,7 +12,7 @@ from sympy.logic.boolalg import ITE, BooleanAtom
 
 from tellegen.errors import ModelError
 from tellegen.model import symbols
-from tellegen.model.declarations import Discrete, Input, Parameter, declared_as
+from tellegen.model.declarations import Discrete, Input, Parameter
 from tellegen.model.symbols import Reference
 from tellegen.model.tables import Table
 from tellegen.solver.calculus import along, linear_form
@@ -149,7 +149,7 @@ class Translator:
             return self._branches([(term.args[1], term.args[0]), (term.args[2], sympy.true)], mode)
         if isinstance(term, symbols.live):
             return self.translate(term.args[0], LIVE._replace(path=mode.path))
-        if isinstance(term, symbols.quantity | declared_as):
+        if isinstance(term, symbols.quantity | symbols.declared_as | symbols.verbatim):
             return self.translate(term.args[0], mode)
         if isinstance(term, sympy.Derivative):
             raise ModelError("write a derivative in time as tg.der(variable).")
@@ -324,7 +324,11 @@ class Translator:
     def _lookup(self, term: Any, operands: list[Node], mode: Mode) -> Node:
         symbol, (table, *coordinates) = term.args[0], operands
         direct = isinstance(symbol.owner, Table)
-        outside = symbol.owner.outside if direct else symbol.owner._form(symbol.name)[2]
+        outside = symbol.owner.outside if direct else symbol.outside
+        if direct:
+            symbol.owner._check()
+            if len(symbol.owner.axes) != len(coordinates):
+                raise ModelError("a Table was given other axes after it was read. Read it again.")
         for axis, coordinate in enumerate(coordinates):
             if direct and mode.corners:
                 self._note_knots(coordinate, symbol.owner.axes[axis])

@@ -10,7 +10,7 @@ import numpy as np
 
 from tellegen.errors import ModelError, SimulationError, listing
 from tellegen.solver.calculus import partial
-from tellegen.solver.expressions import evaluate
+from tellegen.solver.expressions import bind, evaluate, walk
 from tellegen.solver.flatten.flat import DISCRETE, UNKNOWN
 from tellegen.solver.integrate import failures
 from tellegen.solver.integrate.workspace import Workspace
@@ -203,7 +203,28 @@ class _Search:
         masses = np.array([found[slot] for slot in slots])
         # A start value that a part declares says more than the zero that stands in for none.
         declared = np.array([slot in workspace.structure.declared_starts for slot in slots])
-        return np.sqrt(np.where(masses > 0, masses, 1.0)) * np.where(declared, _DECLARED, 1.0)
+        weights = np.sqrt(np.where(masses > 0, masses, 1.0)) * np.where(declared, _DECLARED, 1.0)
+        idle = self.idle() - workspace.structure.declared_starts
+        return np.where([slot in idle for slot in slots], weights.min() / _DECLARED, weights)
+
+    def idle(self) -> set[int]:
+        """The variables whose derivative no equation uses in the present mode, as an open freewheel's slip."""
+        flat, aliases, values = (
+            self.workspace.flat,
+            self.workspace.structure.aliases,
+            self.workspace.run.values,
+        )
+        owners = {rate: abs(aliases.find(slot)) for slot, rate in flat.derivatives.items()}
+        engaged: dict[int, bool] = {}
+        for node, slots, _ in flat.equations:
+            for index, rate in enumerate(slots):
+                if rate in owners:
+                    slope = aliases.term(bind(partial(node, index), slots))
+                    # Only a mode switches a derivative off. A factor that happens to be zero does not.
+                    has_modes = any(part.operation in ("select", "greater") for part in walk(slope[0]))
+                    is_off = has_modes and evaluate(slope, values) == 0
+                    engaged[owners[rate]] = engaged.get(owners[rate], False) or not is_off
+        return {slot for slot, used in engaged.items() if not used}
 
     def check(self, slopes: Any, misses: Any, states: Any) -> None:
         count = len(self.hard)

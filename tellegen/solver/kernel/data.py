@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tellegen.errors import InputError
 from tellegen.model.tables import Profile, Table
 
 
@@ -25,6 +26,7 @@ def pack(item: Table | Profile, bends: bool = True) -> Any:
 
     A profile: its length, whether it holds, and its period or 0; then the times, then the values.
     """
+    item._check()
     if isinstance(item, Table):
         header, offset = [], 4 * len(item.axes) + item.values.size
         for points in item.axes:
@@ -57,6 +59,8 @@ class Pool:
             self._offsets[item] = self._size
             self._pieces.append(pack(item, self._bends))
             self._size += self._pieces[-1].size
+            if self._size > np.iinfo(np.int32).max:
+                raise InputError("The model's tables and profiles hold over two billion numbers. Thin them.")
         return self._offsets[item]
 
     def array(self) -> Any:
