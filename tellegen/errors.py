@@ -27,7 +27,7 @@ class ModelError(TellegenError):
 
 
 class SimulationError(TellegenError):
-    """A run failed at `time`. `result` holds what it had computed until then."""
+    """A run failed at `time`, in s, for the reason in `message`. `result` holds what it had computed until then."""
 
     def __init__(self, message: str, time: float = 0.0, result: Any = None) -> None:
         super().__init__(message)

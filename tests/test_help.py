@@ -2,9 +2,12 @@
 
 import copy
 import dataclasses
+import importlib
 import inspect
 import pickle
+import pkgutil
 import pydoc
+import re
 
 import pytest
 
@@ -132,3 +135,63 @@ def test_a_class_sent_by_value_keeps_its_help():
     assert (
         type(again).__doc__ == "Mine.\n\nParameters\n----------\nsize : parameter in m, default 1\n    Size"
     )
+
+
+PACKAGES = ["tellegen", *(f"tellegen.{one.name}" for one in pkgutil.iter_modules(tg.__path__) if one.ispkg)]
+
+
+def gaps_of_function(function, text):
+    """What a docstring leaves out: arguments, and any word on the result."""
+    signature = inspect.signature(function)
+    # Components take `*unnamed` only to refuse it in plain words.
+    names = [
+        name for name in signature.parameters if name not in ("self", "cls", "unnamed") and name[0] != "_"
+    ]
+    gaps = [name for name in names if not re.search(rf"\b{name}\b", text)]
+    returns = signature.return_annotation not in (None, "None", "NoReturn", signature.empty)
+    return gaps + ["the result"] * (returns and not re.search(r"\b(return|yield)s?\b", text, re.IGNORECASE))
+
+
+def gaps_of(thing):
+    """Each function or method of ours that `thing` offers, with what its docstring leaves out."""
+    if not inspect.isclass(thing):
+        text = inspect.getdoc(thing)
+        yield thing.__qualname__, gaps_of_function(thing, text) if text else ["a docstring"]
+        return
+    if not vars(thing).get("__doc__"):
+        yield thing.__name__, ["a docstring"]
+    if issubclass(thing, tg.Component) and (entries := describe(thing).entries):
+        yield thing.__name__, [entry.name for entry in entries if not entry.description]
+    elif is_ours(thing.__init__) or dataclasses.is_dataclass(thing):
+        texts = [base.__doc__ or "" for base in thing.__mro__ if is_ours(base)] + [
+            thing.__init__.__doc__ or ""
+        ]
+        yield thing.__name__, gaps_of_function(thing.__init__, "\n".join(texts))
+    for name, member in inspect.getmembers(thing):
+        if name.startswith("_"):
+            continue
+        if isinstance(member, property) and is_ours(member.fget) and not inspect.getdoc(member):
+            yield member.fget.__qualname__, ["a docstring"]
+        elif inspect.isroutine(member) and is_ours(member):
+            yield from gaps_of(member)
+
+
+def is_ours(thing):
+    return callable(thing) and str(getattr(thing, "__module__", "")).startswith("tellegen")
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_public_callable_documents_its_arguments_and_its_result(package):
+    module = importlib.import_module(package)
+    public = list(filter(is_ours, (getattr(module, name) for name in module.__all__)))
+    assert public
+    assert (
+        sorted({f"{name}: {', '.join(gaps)}" for one in public for name, gaps in gaps_of(one) if gaps}) == []
+    )
+
+
+def test_a_gap_in_a_docstring_is_seen():
+    def scaled(value, factor, *more) -> float:
+        """A `value`, times the factors."""
+
+    assert list(gaps_of(scaled))[0][1] == ["factor", "more", "the result"]

@@ -31,7 +31,7 @@ class Lossy(Component):
     loss = Variable("W", "Power that turns to heat")
 
     def heat_released(self) -> Any:
-        """The heat flow out of `heat`, in W. Override it where that is more or less than `loss`."""
+        """Return the heat flow out of `heat`, in W. Override it where that is more or less than `loss`."""
         return self.loss
 
     def shared_equations(self) -> Iterable[Any]:

@@ -151,7 +151,7 @@ def total(nodes: Sequence[Node]) -> Node:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """Every node below and including `node`, once each, operands first."""
+    """Yield every node below and including `node`, once each, operands first."""
     seen = set()
     stack = [(node, False)]
     while stack:

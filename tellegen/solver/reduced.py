@@ -85,21 +85,27 @@ class ReducedModel:
         self.changes_states = bool(engine.structure.selection.shifts)
 
     def slot(self, name: str) -> int:
-        """The slot of a variable, negated if the variable is the slot's negative. Raises `InputError` if unknown."""
+        """Return the slot of the variable `name`, negated if the variable is the slot's negative.
+
+        Raises `InputError` if there is none.
+        """
         numeric = self._engine.compiled.numeric
         return int(self._engine.structure.aliases.find(numeric[expand(name, numeric, "variable")[0]]))
 
     def profile_slot(self, name: str) -> int:
-        """The key in `profiles` of the input of this name, which must follow a profile."""
+        """Return the key in `profiles` of the input `name`, which must follow a profile."""
         flat = self._engine.flat
         return flat.profiles[flat.names[name]][1]
 
     def table(self, address: float, dimensions: int) -> tuple[list[Any], Any]:
-        """The axes and values of the table that a "lookup" node reads, from the value of its first operand."""
+        """Return the axes and values of the table that a "lookup" node reads.
+
+        `address` is the value of the node's first operand, and `dimensions` the number of its others.
+        """
         return unpack_table(self._engine.run.data, int(address), dimensions)
 
     def field(self, address: float, index: int) -> float:
-        """The value of a "field" node, such as a table's first point, from its operand's value and its own."""
+        """Return the value of a "field" node: `address` is its operand's value, and `index` its own."""
         return float(self._engine.run.data[int(address) + index])
 
     def sample(self, slots: Any, times: Any, parameters: Mapping[str, Any]) -> Any:

@@ -6,6 +6,7 @@
 """
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tellegen._moved import moved_module
 from tellegen.systems import vehicles
@@ -22,4 +23,5 @@ __all__ = [
     "storage_bench", "vehicles",
 ]  # fmt: skip
 
-__getattr__ = partial(moved_module, __name__)
+if not TYPE_CHECKING:
+    __getattr__ = partial(moved_module, __name__)

@@ -207,7 +207,7 @@ class CoolantPort(Port):
         return _medium(getattr(self.part, self._option))
 
     def power(self) -> Any:
-        """The enthalpy flow into the component, in W: heat carried, and work of the pressure."""
+        """Return the enthalpy flow into the component, in W: heat carried, and work of the pressure."""
         fluid = self.medium()
         crossing = no_event(where(self.mass_flow > 0, self.entering_temperature, self.leaving_temperature))
         return self.mass_flow * (

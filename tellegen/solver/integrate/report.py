@@ -49,18 +49,26 @@ def open_accounts(workspace: Workspace, balance: Balance | None) -> Iterator[str
     """A sentence for each kind of account that does not close."""
     audit, limits, names = workspace.run.audit, workspace.run.tolerances, workspace.flat.labels
     budgets = limits.relative * audit.sizes + limits.absolute + audit.share * audit.travelled
-    if (states := np.flatnonzero(np.abs(audit.errors) > _OPEN * budgets)).size:
+    errors = np.abs(audit.errors) + np.sqrt(audit.scatter)
+    if (states := np.flatnonzero(errors > _OPEN * budgets)).size:
         slots = [workspace.program.reduction.states[state] for state in states]
         owners = (workspace.compiled.names.owner(slot)[0].label for slot in slots)
         unit = getattr(workspace.flat.declarations[slots[0]], "unit", "1")
         yield (
             f"The account of {listing(owners)} does not close: the change of {names[slots[0]]} is off the integral "
-            f"of its rate by {audit.errors[states[0]]:.3g}{f' {unit}' * (unit != '1')}, so do not trust it. Its rate "
+            f"of its rate by about {errors[states[0]]:.2g}{f' {unit}' * (unit != '1')}, so do not trust it. Its rate "
             "jumps or scatters faster than the steps can follow. Take no_event off what drives it, or give a max_step."
         )
     if balance is not None:
-        residuals, own = np.abs(balance.amounts[:, 4]), np.abs(balance.amounts[:, :4]).max(axis=1, initial=0.0)
+        residuals, own = (
+            np.abs(balance.amounts[:, 4]),
+            np.abs(balance.amounts[:, :4]).max(axis=1, initial=0.0),
+        )
         allowed = _OPEN * audit.share * np.maximum(own, _NOTICEABLE * balance.moved) + _NO_ENERGY
+        # The change of a store is known no better than the store itself.
+        allowed[workspace.compiled.ledger.store_rows] += (
+            _OPEN * limits.relative * np.abs(workspace.first_stores)
+        )
         if (rows := np.flatnonzero(balance.keeps_account & (residuals > allowed))).size:
             yield (
                 f"The energy account of {listing(balance.parts[row] for row in rows)} does not close: "

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import integrate, sparse
+from scipy import integrate, linalg, sparse
 
 from tellegen.solver.integrate import scipy_internals
 from tellegen.solver.integrate.fallback import Fallback, Trouble
@@ -34,6 +34,12 @@ def _interpolation(degree: int) -> tuple[Any, Any]:
     """Chebyshev's points on a step, and the matrix that turns values there into a polynomial."""
     shares = (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
     return shares, np.linalg.inv(np.vander(shares, increasing=True))
+
+
+def _dense_factors(matrix: Any) -> tuple[Any, Any]:
+    """As `lu_factor`, but with no warning for a singular matrix, from which the solver recovers by itself."""
+    (getrf,) = linalg.get_lapack_funcs(("getrf",), (matrix,))
+    return getrf(np.asarray_chkfinite(matrix), overwrite_a=True)[:2]
 
 
 class ScipyDriver:
@@ -105,9 +111,12 @@ class ScipyDriver:
         )  # fmt: skip
         if method == "LSODA":
             self._memory.lend(solver)
+            scipy_internals.raise_on_failure(solver)
         elif self._large:
             count = self._count
             scipy_internals.use_linear_solver(solver, self._factor, lambda lu, right: lu.solve(right)[:count])
+        else:
+            scipy_internals.use_linear_solver(solver, _dense_factors, linalg.lu_solve)
         return solver
 
     def advance(self) -> int | Trouble:

@@ -47,3 +47,17 @@ class LsodaMemory:
             weakref.finalize(self, spare.append, self._arrays)
         self._arrays[0][:], self._arrays[1][:] = own
         integrator.rwork, integrator.iwork = integrator.call_args[4:6] = self._arrays
+
+
+def raise_on_failure(solver: Any) -> None:
+    """Make LSODA raise `RuntimeError` where it would warn. A filter would be shared with every other thread."""
+    integrator = solver._lsoda_solver._integrator
+    runner = integrator.runner
+
+    def run(*arguments: Any) -> Any:
+        outcome = runner(*arguments)
+        if outcome[2] < 0:
+            raise RuntimeError(f"LSODA returned {outcome[2]}")
+        return outcome
+
+    integrator.runner = run

@@ -15,6 +15,7 @@ METHODS = ("LSODA", "Radau", "BDF", "native")
 
 
 def name_list(names: Any, label: str) -> tuple[str, ...]:
+    """Return `names`, one or several, as a tuple. Raises `InputError`, which `label` opens, if they are not text."""
     listed = (names,) if isinstance(names, str) else tuple(names) if isinstance(names, Iterable) else (names,)
     if not all(isinstance(name, str) for name in listed):
         raise InputError(f"{label} must be a list of names, such as ['cell.soc'].")
@@ -23,7 +24,13 @@ def name_list(names: Any, label: str) -> tuple[str, ...]:
 
 @dataclass
 class Settings:
-    """The options of a run, as `Model.simulate` documents them. Creating one checks them, or raises `InputError`."""
+    """The options of a run. Creating one checks them, or raises `InputError`.
+
+    Parameters
+    ----------
+    method, rtol, atol, max_step, record, summaries, energy
+        As for `Model.simulate`.
+    """
 
     method: str = "LSODA"
     rtol: float = 1e-6

@@ -116,6 +116,7 @@ class Workspace:
         run.scan.least_points = 5 if run.totals.integrands or records.WAVE in kinds else 3 if kinds else 2
         run.scan.allocate(arguments=5 * count)
         books = "changes defects travels sizes travelled errors noise trusted_until trusted_width tightened is_tight"
+        books += " scatter strikes usual_floors usual_offsets"
         states = program.plan.states
         run.audit.allocate(sampled=5, rates=6 * states, **dict.fromkeys(books.split(), states))
         run.output.column_stage = program.last_stage(self.columns.slots)
@@ -150,6 +151,7 @@ class Workspace:
         run.tolerances.floors[:] = (
             np.maximum(floors, 1e-3 * np.abs(run.solution.state)) if self.settings.atol is None else 0.0
         )
+        run.audit.usual_floors[:], run.audit.usual_offsets[:] = run.tolerances.floors, run.solution.offsets
         run.tolerances.floor_share, run.solution.ahead_evaluated = 1e-3 * (self.settings.atol is None), 0
 
     def require_jacobian(self) -> None:

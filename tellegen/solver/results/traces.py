@@ -68,6 +68,7 @@ class Traces:
         balance: Balance | None,
         work: dict[str, int],
     ) -> None:
+        """A run or `load` supplies the `rows`, `constants`, `entries`, `summaries` and `balance`."""
         self._rows, self._constants, self._entries = rows, constants, entries
         self._summaries, self._balance = summaries, balance
         self.t: NDArray[np.float64] = rows[:, 0].copy()

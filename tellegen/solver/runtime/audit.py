@@ -19,13 +19,16 @@ BLIND = 30.0
 # An error need not be counted if the equations forget it within so many intervals. They are trusted to go on
 # doing so for the second number of intervals.
 MEMORY, TRUSTED = 10.0, 20
-# A rate that fails this often in a row, each time on a quarter of the interval, is noise.
+# A rate that fails this often, each time on a quarter of the interval, and is never resolved between, is noise.
 MOST_STRIKES = 12
 # Shares of a state's size: its rounding, and the least that its tolerance is tightened to.
 ROUNDING, TIGHTEST = 1e-15, 1e-9
 # An error this far below the tolerance could not add up to it in any run.
 NEGLIGIBLE = 1e-6
+# A tightened tolerance widens by this in each interval in which the account has room.
 LOOSENING = 1.02
+# In place of a new floor: the usual tolerance is to come back.
+RESTORE = -1.0
 
 
 def _rates(run: Run, row: int) -> Floats:
@@ -37,10 +40,15 @@ def _usual_tolerance(run: Run, index: int) -> float:
     return run.tolerances.relative * run.audit.sizes[index] + run.tolerances.absolute
 
 
+def _least_error(run: Run, index: int) -> float:
+    """The tolerance of a state that is at zero. Less than this is never asked, however little it has moved."""
+    return run.tolerances.relative * run.audit.usual_floors[index] + run.tolerances.absolute
+
+
 def _budget(run: Run, index: int) -> float:
     """How far a state's account may be off."""
     audit = run.audit
-    return _usual_tolerance(run, index) + audit.share * (audit.travelled[index] + audit.travels[index])
+    return _least_error(run, index) + audit.share * (audit.travelled[index] + audit.travels[index])
 
 
 def _integrate(run: Run, width: float, points: int) -> None:
@@ -61,7 +69,7 @@ def _allowance(run: Run, index: int, width: float, share: float) -> float:
     """The defect that would do no harm even if every interval had it."""
     audit, time = run.audit, run.time
     usual = audit.travelled[index] * (width / (time.origin + time.now + width))
-    harmless = _usual_tolerance(run, index) * (width / time.span + NEGLIGIBLE)
+    harmless = _least_error(run, index) * (width / time.span + NEGLIGIBLE)
     rounding = ROUNDING * abs(run.solution.state[index]) + audit.noise[index] * width
     return share * (audit.travels[index] + usual) + harmless + rounding
 
@@ -86,12 +94,16 @@ def _has_suspects(run: Run, width: float, share: float) -> bool:
 
 
 def _excuse_the_stiff(run: Run, right: float, width: float) -> None:
-    """A fast mode turns an error within tolerance into a large rate. One evaluation shows which defects are that."""
+    """A fast mode turns an error within tolerance into a large rate, as cancellation does with rounding.
+
+    One evaluation, at states that are off by that much, shows which defects are no more than this.
+    """
     audit, trial, shifted = run.audit, run.solution.trial, _rates(run, 5)
     for index in range(run.plan.states):
         limit = tolerance(run, index)
         error = max(min(audit.defects[index], limit), -limit)
-        trial[index] = run.solution.state[index] + audit.changes[index] + error
+        end = run.solution.state[index] + audit.changes[index]
+        trial[index] = end + error + ROUNDING * (end + run.solution.offsets[index])
     failure, culprit = run.failure, run.culprit
     solved = evaluate(run, right, trial, shifted)
     run.failure, run.culprit = failure, culprit
@@ -109,12 +121,24 @@ def _tighten(run: Run, index: int, allowance: float) -> None:
     run.audit.tightened[index] = max(wanted, TIGHTEST * run.audit.sizes[index])
 
 
-def _loosen(run: Run, index: int) -> None:
-    """A tightened tolerance widens again while the account has room."""
-    audit, floors = run.audit, run.tolerances.floors
-    if audit.is_tight[index] and 2 * abs(audit.errors[index]) < _budget(run, index):
-        audit.is_tight[index] = LOOSENING * floors[index] < audit.sizes[index] / 2
-        floors[index] *= LOOSENING
+def _usual_floor(run: Run, index: int) -> float:
+    return max(run.audit.usual_floors[index], run.tolerances.floor_share * run.audit.sizes[index])
+
+
+def _usual_size(run: Run, index: int) -> float:
+    """What the state's error would be held against if its tolerance had never been tightened."""
+    moved = run.solution.offsets[index] - run.audit.usual_offsets[index]
+    return abs(run.solution.state[index] + moved) + _usual_floor(run, index)
+
+
+def _has_outgrown(run: Run) -> bool:
+    """Whether a tightened tolerance has widened to more than the usual one, which must then come back."""
+    found = False
+    for index in range(run.plan.states):
+        size = abs(run.solution.state[index]) + run.tolerances.floors[index]
+        if run.audit.is_tight[index] and size > 1.5 * _usual_size(run, index):
+            run.audit.tightened[index], found = RESTORE, True
+    return found
 
 
 def _is_missed(run: Run, width: float) -> bool:
@@ -126,12 +150,12 @@ def _is_missed(run: Run, width: float) -> bool:
         defect, before, usual = audit.defects[index], audit.errors[index], _usual_tolerance(run, index)
         if abs(before + defect) <= max(_budget(run, index), abs(before)) and abs(defect) <= BLIND * usual:
             continue
-        if audit.strikes >= MOST_STRIKES:
-            audit.noise[index] = 4 * abs(defect) / width
-            run.tolerances.floors[index] = audit.sizes[index]
-            continue
         missed = True
-        if abs(defect) <= BLIND * tolerance(run, index):
+        audit.strikes[index] += 1
+        if audit.strikes[index] > MOST_STRIKES:
+            audit.noise[index] = 4 * abs(defect) / width
+            audit.tightened[index], audit.strikes[index] = RESTORE, 0
+        elif abs(defect) <= BLIND * tolerance(run, index):
             _tighten(run, index, _allowance(run, index, width, audit.share))
     return missed
 
@@ -140,12 +164,14 @@ def apply_tightening(run: Run) -> None:
     """Once the step is given up, since its polynomial is in the states as they were measured before."""
     solution, tightened = run.solution, run.audit.tightened
     for index in range(run.plan.states):
-        if tightened[index] > 0:
-            offset = solution.offsets[index] + solution.state[index]
-            solution.state[index] -= offset - solution.offsets[index]
-            solution.offsets[index], solution.ahead[index] = offset, solution.state[index]
-            run.tolerances.floors[index], tightened[index] = tightened[index], 0.0
-            run.audit.is_tight[index] = 1
+        if tightened[index] == 0:
+            continue
+        tight = tightened[index] != RESTORE
+        offset = solution.offsets[index] + solution.state[index] if tight else run.audit.usual_offsets[index]
+        solution.state[index] -= offset - solution.offsets[index]
+        solution.offsets[index], solution.ahead[index] = offset, solution.state[index]
+        run.tolerances.floors[index] = tightened[index] if tight else _usual_floor(run, index)
+        run.audit.is_tight[index], tightened[index] = tight, 0.0
 
 
 def _sample(run: Run, left: float, right: float, row: int) -> bool:
@@ -157,19 +183,18 @@ def audit_interval(run: Run, left: float, right: float) -> int:
     audit, solution, width = run.audit, run.solution, right - left
     if run.plan.states == 0 or not width > 0:
         return HOLDS
+    if _has_outgrown(run):
+        return MISSED
     interpolate(run, right, audit.changes)
     for index in range(run.plan.states):
         audit.changes[index] -= solution.state[index]
-        audit.sizes[index] = max(
-            audit.sizes[index], abs(solution.state[index]) + run.tolerances.floors[index]
-        )
+        audit.sizes[index] = max(audit.sizes[index], _usual_size(run, index))
     points = 5 if audit.sampled[1] else 3 if audit.sampled[2] else 2
     _integrate(run, width, points)
     while _has_suspects(run, width, audit.rough_share if points == 2 else audit.share):
         if points == 5:
             _excuse_the_stiff(run, right, width)
             if _is_missed(run, width):
-                audit.strikes += 1
                 return MISSED
             break
         points = 3 if points == 2 else 5
@@ -179,11 +204,16 @@ def audit_interval(run: Run, left: float, right: float) -> int:
         _integrate(run, width, points)
     for index in range(run.plan.states):
         audit.travelled[index] += audit.travels[index]
+        if audit.noise[index] > 0:
+            chance = min(audit.noise[index] * width, abs(audit.defects[index]))
+            audit.scatter[index] += chance * chance
+        if abs(audit.defects[index]) < audit.share * audit.travels[index]:
+            audit.strikes[index] = 0
     # With fewer points, the defect is mostly that of the rule itself.
     for index in range(run.plan.states if points == 5 else 0):
         if abs(audit.defects[index]) < 1e300 and not _forgets(run, index, width):
             audit.errors[index] += audit.defects[index]
-            _loosen(run, index)
+            if audit.is_tight[index] and 2 * abs(audit.errors[index]) < _budget(run, index):
+                run.tolerances.floors[index] *= LOOSENING
     audit.intervals += 1
-    audit.strikes = 0
     return HOLDS

@@ -304,16 +304,20 @@ class Audit(Record, inline=True):
     travels: Floats
     # Of the run so far.
     sizes: Floats
+    usual_floors: Floats
+    usual_offsets: Floats
     travelled: Floats
     errors: Floats
+    # The size of what could not be resolved in a rate, and the variance that this has left in the state.
     noise: Floats
+    scatter: Floats
     trusted_until: Floats
     trusted_width: Floats
     # The floor that a state is about to get, and whether its floor is below the usual.
     tightened: Floats
     is_tight: Ints
+    strikes: Ints
     intervals: int
-    strikes: int
     # After a step has been cut short, the length of the next.
     redo: float
 

@@ -32,6 +32,7 @@ class BatteryFit:
         validation: list[Comparison],
         notes: list[str],
     ) -> None:
+        """`fit_battery` supplies the battery's `values`, and a line on their `source`."""
         self._values, self._source = values, source
         self.tests, self.validation = tests, validation
         self.notes = notes

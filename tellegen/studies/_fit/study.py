@@ -55,6 +55,7 @@ class Fit:
     """
 
     def __init__(self, problem: Problem, point: Array, notes: list[str]) -> None:
+        """`fit` supplies the `problem`, and the `point` that solves it."""
         self._problem, self._point, self.notes = problem, point, notes
         unknowns = problem.unknowns
         self.values = unknowns.values(point)
