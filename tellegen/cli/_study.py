@@ -173,12 +173,12 @@ def _pareto(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
 def _optimal(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
     from tellegen import studies
 
-    if subject.run_options.get("method", "native") != "native":
-        raise InputError("The optimal study has an integrator of its own. Leave --method out.")
     plain = subject.shipped and not subject.options and not subject.settings
     if subject.shipped and not plain:
         subject.system = subject.build(backward=True)
-    return studies.optimal_management(subject.name if plain else subject.system, duty, **options)
+    return studies.optimal_management(
+        subject.name if plain else subject.system, duty, **subject.run_options, **options
+    )
 
 
 _KINDS = {

@@ -39,14 +39,14 @@ class DesignVariable:
 
 
 def _sharing(job: Job, role: str, given: Any, names: list[str], varied: bool) -> list[View]:
-    """The components in a role that a design gives one value. Those that differ now need the user's word."""
+    """The components in a role that a design gives one value. The report says if they differ now."""
     views = thermal.in_heat_path(job, role, given)
     if given is not None:
         return views
     views = [view for view in views if view.members(names[0], Parameter)]
     views = thermal.narrowed(views, role, names)
     if varied and thermal.differ(views, names):
-        raise InputError(thermal.question(views, role, names))
+        job.notes.append(f"{thermal.question(views, role, names)} Until then, all share one.")
     return views
 
 

@@ -14,7 +14,7 @@ from tellegen.model import Component, Profile, System, View, conversion, positiv
 from tellegen.solver import Model
 from tellegen.studies._core.battery import cooled
 from tellegen.studies._core.graph import has, has_role
-from tellegen.studies._drive.vehicle import Vehicle
+from tellegen.studies._core.vehicle import Vehicle
 
 DAY = 86400.0
 

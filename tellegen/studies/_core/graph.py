@@ -7,7 +7,18 @@ from typing import Any
 
 import sympy
 
-from tellegen.model import Component, Formula, Input, Member, Parameter, Port, View, quantity
+from tellegen.model import (
+    Component,
+    Formula,
+    Input,
+    Member,
+    Parameter,
+    Port,
+    View,
+    conform,
+    quantity,
+    verbatim,
+)
 
 WORK_DOMAINS = frozenset({"electrical", "rotational", "translational"})
 
@@ -86,7 +97,8 @@ def fixed(member: Member) -> float | None:
     value = member.value if isinstance(member.declaration, Parameter) else None
     if not isinstance(value, sympy.Expr):
         return value if isinstance(value, float) else None
-    value = value.replace(quantity, lambda magnitude, _: magnitude)
+    value = conform(value, member.declaration)
+    value = value.replace(lambda part: isinstance(part, quantity | verbatim), lambda part: part.args[0])
     numbers = {}
     for symbol in value.free_symbols:
         source = member.owner.locate(symbol)

@@ -22,8 +22,7 @@ from tellegen.studies._core.laws import Law, added_laws, find_laws
 from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import whole
 from tellegen.studies._core.signals import Signals
-from tellegen.studies._drive.figures import NOTICEABLE_FORCE, SPEED_BAND_KMH
-from tellegen.studies._drive.vehicle import Vehicle
+from tellegen.studies._core.vehicle import NOTICEABLE_FORCE, SPEED_BAND_KMH, Vehicle
 
 _CHECK_POINTS = 10_001
 _TRIP = 1800.0

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from tellegen.model import View
 from tellegen.studies._core.graph import has, holds
-from tellegen.studies._drive.vehicle import SIGNALS, Vehicle
+from tellegen.studies._core.vehicle import SIGNALS, Vehicle
 
 
 class Signals:

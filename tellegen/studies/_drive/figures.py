@@ -11,6 +11,7 @@ from tellegen.cycles import Cycle
 from tellegen.errors import listing
 from tellegen.model import Table
 from tellegen.solver import Result
+from tellegen.studies._core.vehicle import NOTICEABLE_FORCE, SPEED_BAND_KMH
 from tellegen.studies._drive.layout import Layout
 
 SUMMARISED = (
@@ -35,9 +36,6 @@ LABELS = {
     "fuel_cell_life_km": ("Fuel cell life, always driven so", "km", ",.0f"),
     "energy_residual": ("Energy residual", "", ".1e"),
 }
-# What the test procedures allow a driver.
-SPEED_BAND_KMH = 2.0
-NOTICEABLE_FORCE = 1.0
 _HYDROGEN_HEATING_VALUE = 119.96e6
 # The fuel of a vehicle with no engine to ask: its density in kg/m^3, and its heating value in J/kg.
 PETROL = 745.0, 43e6

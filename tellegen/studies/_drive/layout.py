@@ -9,7 +9,7 @@ from tellegen.errors import InputError
 from tellegen.model import View
 from tellegen.solver import Model
 from tellegen.studies._core.graph import has
-from tellegen.studies._drive.vehicle import Vehicle
+from tellegen.studies._core.vehicle import Vehicle
 
 
 @dataclass(frozen=True)

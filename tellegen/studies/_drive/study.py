@@ -17,6 +17,7 @@ from tellegen.studies._core.graph import has
 from tellegen.studies._core.points import named, number
 from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._core.study import FilePath
+from tellegen.studies._core.vehicle import SIGNALS, Vehicle
 from tellegen.studies._drive import plots as _drive_plots
 from tellegen.studies._drive.figures import (
     LABELS,
@@ -27,7 +28,6 @@ from tellegen.studies._drive.figures import (
     notes_of,
 )
 from tellegen.studies._drive.layout import Layout, layout_of
-from tellegen.studies._drive.vehicle import SIGNALS, Vehicle
 
 _MOST_POINTS = 40_000
 _EFFICIENCY = Parameter("1", above=0, at_most=1)

@@ -31,8 +31,8 @@ from tellegen.studies._core.points import (
 )
 from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import Plot, Study, records, rounded
+from tellegen.studies._core.vehicle import SPEED_BAND_KMH
 from tellegen.studies._core.wear import Wear, wears
-from tellegen.studies._drive.figures import SPEED_BAND_KMH
 from tellegen.studies._drive.study import drive
 
 _S1_FACTORS = (0.8, 1.0, 1.2, 1.35, 1.5)

@@ -12,8 +12,8 @@ from tellegen.errors import InputError
 from tellegen.model import Parameter, View
 from tellegen.solver import Model, Result, Settings
 from tellegen.studies._core.graph import Graph, has
+from tellegen.studies._core.vehicle import Vehicle
 from tellegen.studies._drive.figures import PETROL
-from tellegen.studies._drive.vehicle import Vehicle
 from tellegen.studies._optimal.plant import free_input, without
 from tellegen.studies._optimal.policy import Guess, find_optimum
 from tellegen.studies._optimal.problem import Problem

@@ -13,7 +13,7 @@ from tellegen.solver import Model, Settings
 from tellegen.studies._core.graph import free_name, has
 from tellegen.studies._core.points import named, number, whole
 from tellegen.studies._core.study import Study
-from tellegen.studies._drive.vehicle import Vehicle
+from tellegen.studies._core.vehicle import Vehicle
 from tellegen.studies._optimal.control import Values, compiled
 from tellegen.studies._optimal.hybrid import Hybrid
 from tellegen.studies._optimal.problem import NotConverged

@@ -50,12 +50,22 @@ def test_a_name_does_not_change_the_answer(top):
 
 def test_films_that_differ_are_a_choice():
     rig = cell_in_air({"film_top": 20, "side": 10})
-    with pytest.raises(tg.InputError, match="film_top and side, which differ in h.*convection='film_top'"):
-        least_h(rig)
+    assert least_h(rig) == close_to(2.5 / 0.1)
+    asked = "film_top and side, which differ in h. Say which to vary, as in convection='film_top'"
+    assert asked in " ".join(cooling(rig, STEADY, coolant="25 degC").assumptions)
     assert least_h(rig, convection="film_top") == close_to((2.5 - 0.5) / 0.05)
     assert least_h(rig, convection=rig.side) == close_to((2.5 - 1) / 0.05)
     assert least_h(rig, convection=["film_top", "side"]) == close_to(2.5 / 0.1)
     assert least_h(cell_in_air({"film": 20, "side": 10})) == close_to((2.5 - 0.5) / 0.05)
+
+
+def test_a_value_that_follows_a_parameter_in_another_unit_is_converted():
+    class Duct(tg.Component):
+        h = tg.Parameter("kW/(m^2 K)", "Heat transfer coefficient", default=0.02)
+
+    rig = cell_in_air({"top": 10, "side": 10})
+    rig.top.h = 0.5 * rig.add("duct", Duct()).h
+    assert "differ" not in " ".join(cooling(rig, STEADY, coolant="25 degC").assumptions)
 
 
 def test_sinks_that_differ_are_a_choice():

@@ -28,6 +28,8 @@ _USUAL_NAMES = {
     "battery_manager": "manager",
     "heat_sink": "coolant",
 }
+# What the test procedures allow a driver, and the force in N below which a shortfall is rounding.
+SPEED_BAND_KMH, NOTICEABLE_FORCE = 2.0, 1.0
 
 
 def _lineage(view: View) -> list[View]:
