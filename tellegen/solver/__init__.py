@@ -9,11 +9,12 @@ from tellegen._lazy import lazy_names
 
 __all__ = [
     "Event", "METHODS", "Model", "ReducedModel", "Result", "Run", "Settings", "StateSpace", "Summary", "Term",
-    "load", "name_list", "walk",
+    "cancel_on", "check_cancelled", "load", "name_list", "walk",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
     from tellegen.solver.analysis import StateSpace
+    from tellegen.solver.cancellation import cancel_on, check_cancelled
     from tellegen.solver.expressions import Term, walk
     from tellegen.solver.integrate.settings import METHODS, Settings, name_list
     from tellegen.solver.model import Model

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tellegen.errors import InputError, SimulationError
+from tellegen.solver.cancellation import check_cancelled
 from tellegen.solver.integrate import failures, report
 from tellegen.solver.integrate.fallback import Fallback, Trouble
 from tellegen.solver.integrate.start import solve_start
@@ -63,6 +64,7 @@ class Engine(Workspace):
             self.first_values = self.observed() if self.summarised or self.settings.energy else None
             self.first_stores = run.values[self.program.store_slots]
         while status not in (FINISHED, STOPPED, FAILED):
+            check_cancelled()
             status = self._integrate()
         if status == FAILED:
             raise SimulationError(failures.describe(self))
