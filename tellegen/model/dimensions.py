@@ -121,6 +121,14 @@ def _is_bare(term: Any) -> bool:
     )
 
 
+def _is_clock_reading(term: Any) -> bool:
+    """Whether it is the time, shifted, clipped or wrapped by bare numbers, as in Mod(t - 5, 60)."""
+    if not isinstance(term, sympy.Add | sympy.Mod | sympy.Min | sympy.Max):
+        return term in (t, -t)
+    moving = [part for part in term.args if not part.is_number]
+    return len(moving) == 1 and _is_clock_reading(moving[0])
+
+
 def _rebuilt(term: Any, arguments: Sequence[Any]) -> Any:
     if all(new is old for new, old in zip(arguments, term.args, strict=True)):
         return term
@@ -152,6 +160,8 @@ class _Walker:
             return term, _of_symbol(term)
         if term == t:
             return term, SECOND
+        if term.args and _is_clock_reading(term):
+            return term, replace(SECOND, loose=True)
         if not term.args or isinstance(term, tie_break | verbatim) or _is_bare(term):
             return term, None
         if isinstance(term, quantity):
@@ -185,7 +195,10 @@ class _Walker:
             return self._comparison(term), ONE
         if isinstance(term, sympy.Min | sympy.Max | sympy.Mod):
             parts, found = self._meeting.equalise([self.visit(part, hint) for part in term.args], hint=hint)
-            return _rebuilt(term, parts), found
+            # A modulus can only be in the unit of what it divides.
+            return _rebuilt(term, parts), replace(found, shift=0.0) if found and isinstance(
+                term, sympy.Mod
+            ) else found
         if isinstance(term, sympy.Mul | sympy.Pow):
             return self._product(term)
         if isinstance(term, (der, *_KEEP_UNIT)):
@@ -272,13 +285,13 @@ class _Walker:
             is_pure = found is not None and not found.powers
             base = self._pure(term.base, "a power") if is_pure else base
             return _rebuilt(term, [base, exponent]), ONE if is_pure else None
-        if (
-            found
-            and found.zero
-            and not found.declared
-            and not (isinstance(base, quantity) and float(base.args[0]) == 1)
-        ):
-            # Nobody divides by degrees Celsius, or raises them to a power, but to strip the unit.
+        strips_unit = isinstance(base, quantity) and float(base.args[0]) == 1
+        # A polynomial may be in degrees Celsius, but not a quotient, nor the law of radiation.
+        if found and found.zero and not strips_unit and (not found.declared or term.exp < 0 or term.exp == 4):
+            if found.declared:
+                self._meeting.doubt(
+                    f"{term.base} is taken in kelvins in {term}. To be sure, declare it in K."
+                )
             (base,), found = self._meeting.equalise([(base, found)], measure("K", "absolute", literal=True))
         return _rebuilt(term, [base, term.exp]), found and ONE.times(found, float(term.exp))
 

@@ -38,11 +38,19 @@ def read(gain: float, factor: float, expected: bool) -> Reading:
     # Between turns and radians, which have one dimension, a factor may also hold 2 pi.
     if any(math.isclose(rest * turn, 1, rel_tol=_ROUNDING) for turn in (1, math.tau, 1 / math.tau)):
         return Reading.CONVERTS
-    if _is_short(rest) != _is_short(gain):
-        return Reading.CONVERTS if _is_short(rest) else Reading.SCALES
+    is_nearer_one = abs(math.log(gain)) <= abs(math.log(rest))
+    if _is_short(gain) and not _is_short(rest):
+        return Reading.SCALES
+    if _is_short(rest) and not _is_short(gain):
+        if _is_modest(rest) or not is_nearer_one:
+            return Reading.CONVERTS
+        # 2 pi before degrees is also 360 times their factor.
+        return (
+            Reading.PROBABLY_SCALES if _is_short(gain / math.pi) and rest > 100 else Reading.PROBABLY_CONVERTS
+        )
     if _has_few_digits(rest) and not _has_few_digits(gain) and _is_modest(rest):
         return Reading.PROBABLY_CONVERTS
-    if abs(math.log(gain)) <= abs(math.log(rest)):
+    if is_nearer_one:
         return Reading.SCALES
     if expected or _is_modest(rest) and not _is_modest(gain):
         return Reading.PROBABLY_CONVERTS

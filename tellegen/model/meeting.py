@@ -80,12 +80,18 @@ class Meeting:
                         f"or the declared units. {_ADVICE}."
                     )
                 timeless = replace(found.times(SECOND, -found.seconds), seconds=0.0)
-                found = timeless if timeless.powers == anchor.powers and not self.strict else None
+                found = (
+                    timeless
+                    if timeless.powers == anchor.powers and (found.loose or not self.strict)
+                    else None
+                )
             measures.append(found)
         return measures
 
     def _is_by_hand(self, found: Measure, scale: float) -> bool:
-        return all(read(gain, found.scale / scale, self.strict) in _BY_HAND for gain in found.gains)
+        # A constant is written in the unit that its author wants, so only a plain factor counts as converting it.
+        by_hand = _BY_HAND if found.declared else _BY_HAND[:1]
+        return all(read(gain, found.scale / scale, self.strict) in by_hand for gain in found.gains)
 
     def _common_scale(
         self, known: list[Measure], bare: list[float], hint: Measure | None, adding: bool
@@ -194,11 +200,12 @@ class Meeting:
         known = [found for _, found in members if found]
         # A temperature plus a temperature is none, so all but one are differences: first those that may be anyway.
         is_absolute = hint is not None and hint.powers == KELVIN and hint.level == 1 and not hint.unsure
+        has_anchor = is_absolute and any(found.level > 0 and not found.unsure for found in known)
         for index in sorted(range(len(known)), key=lambda i: (not known[i].unsure, known[i].declared)):
             found, level = known[index], sum(one.level for one in known)
             too_many = level > 1 + 1e-9 and found.level > 0
             too_few = (
-                is_absolute and level < 1 - 1e-9 and found.level < 0 and (found.unsure or not found.declared)
+                has_anchor and level < 1 - 1e-9 and found.level < 0 and (found.unsure or not found.declared)
             )
             if (too_many or too_few) and (found.unsure or found.zero or not found.declared):
                 known[index] = replace(found, level=0.0, zero=0.0, unsure=False)

@@ -12,7 +12,7 @@ import scipy.integrate
 import sympy
 from pytest import approx
 from rigs import parallel, system
-from scipy.special import i0e
+from scipy.special import erfc, i0e
 
 import tellegen as tg
 from tellegen import components as parts
@@ -57,6 +57,21 @@ def test_brief_forcing_is_not_stepped_over(method, name):
     rate, gain = BRIEF[name]
     result = system(sum=Sum(rate=rate)).simulate(100, method=method, record=["sum.total"], t_eval=[100])
     assert result["sum.total"][0] - 1000 == approx(gain, rel=2e-3)
+
+
+@pytest.mark.parametrize("centre", [0.075, 0.75])
+def test_a_pulse_wakes_a_stiff_state_that_has_come_to_rest(method, centre):
+    lag, width = 3.75e-4, 1.5e-3
+    pulse = 1 + 5 * sympy.exp(-(((tg.t - centre) / width) ** 2))
+    rig = parallel(
+        source=parts.CurrentSource(current=pulse),
+        leak=parts.Resistor(resistance=1),
+        cap=parts.Capacitor(capacitance=lag, initial={"voltage": 0.9}),
+    )
+    x = np.linspace(-3, 3, 13) * width
+    shape = np.exp((width / 2 / lag) ** 2 - x / lag) * erfc(width / 2 / lag - x / width)
+    result = rig.simulate(1.2, method=method, t_eval=centre + x, record=["cap.voltage"])
+    assert result["cap.voltage"] == approx(1 + 2.5 * math.sqrt(math.pi) * width / lag * shape, abs=1e-3)
 
 
 def test_a_slow_state_follows_the_crests_of_another_state(method):

@@ -34,6 +34,7 @@ from tellegen.solver.expressions import (
 # A table may be read this share of its span past its ends, so that resting on an end is no error.
 _TABLE_MARGIN = constant(2e-5)
 _ROOT_MARGIN = constant(1e-9)
+_EXTREME = 1e30
 _REWRITES = {
     "asinh": "log",
     "acosh": "log",
@@ -83,6 +84,17 @@ class Mode(NamedTuple):
 
 LIVE = Mode(relations=False, corners=False, logged=False)
 CONDITION = Mode(corners=False, logged=False)
+
+
+def _factors(product: Any) -> list[Any]:
+    """sympy turns exp(t - 1000.0) into a number times exp(t), neither of which a double can hold."""
+    number, *rest = product.args
+    growths = [index for index, factor in enumerate(rest) if isinstance(factor, sympy.exp)]
+    if not (number.is_Float and growths) or 1 / _EXTREME < abs(number) < _EXTREME:
+        return list(product.args)
+    exponent = sympy.Add(rest[growths[0]].args[0], sympy.log(abs(number)), evaluate=False)
+    rest[growths[0]] = sympy.exp(exponent, evaluate=False)
+    return [sympy.sign(number), *rest]
 
 
 class Translator:
@@ -235,7 +247,7 @@ class Translator:
 
     def _product(self, term: Any, mode: Mode) -> Node:
         above, below = [ONE], [ONE]
-        for factor in term.args:
+        for factor in _factors(term):
             if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
                 below.append(self._divisor(factor.base, -factor.exp, mode))
             else:

@@ -115,7 +115,9 @@ class Workspace:
         kinds = set(program.plan.feature_kinds[:count].tolist()) - {records.TABLE}
         run.scan.least_points = 5 if run.totals.integrands or records.WAVE in kinds else 3 if kinds else 2
         run.scan.allocate(arguments=5 * count)
-        books = "changes defects travels sizes travelled errors noise trusted_until trusted_width tightened is_tight"
+        books = (
+            "changes defects travels sizes travelled errors noise trusted_until excused tightened is_tight"
+        )
         books += " scatter strikes usual_floors usual_offsets"
         states = program.plan.states
         run.audit.allocate(sampled=5, rates=6 * states, **dict.fromkeys(books.split(), states))

@@ -5,11 +5,12 @@ No error estimate sees such a feature while the formula is flat on both sides of
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from tellegen.solver.expressions import CACHE_SIZE, Node, make, walk
+from tellegen.solver.expressions import CACHE_SIZE, Node, constant, make, walk
 from tellegen.solver.runtime.records import DIVISOR, SATURATING, TABLE, WAVE
 
 _KINDS = dict.fromkeys(("sin", "cos", "tan"), WAVE) | dict.fromkeys(
@@ -17,6 +18,7 @@ _KINDS = dict.fromkeys(("sin", "cos", "tan"), WAVE) | dict.fromkeys(
 )
 # A higher power of a wave is a train of pulses.
 _STEEP_POWER = 8
+_NOTABLE_SHIFT = 4.0
 
 
 class Feature(NamedTuple):
@@ -48,8 +50,23 @@ def _of_operation(node: Node, moving: int) -> Iterator[Feature]:
             while coordinate.operation in ("min", "max") and coordinate.operands[1].operation == "field":
                 coordinate = coordinate.operands[0]
             yield Feature(TABLE, coordinate, operands[0].value, axis)
+    elif operation == "mul":
+        # A factor that sympy took out of an exponential moves the range in which that is active.
+        factors = list(_factors(node))
+        number = abs(math.prod(factor.value for factor in factors if factor.operation == "constant"))
+        if number and abs(math.log(number)) > _NOTABLE_SHIFT:
+            growths = (factor.operands[0] for factor in factors if factor.operation == "exp")
+            yield from (Feature(SATURATING, growth + constant(math.log(number))) for growth in growths)
     elif operation == "div":
         yield from (Feature(DIVISOR, term) for term in _offset_sums(operands[1], moving))
+
+
+def _factors(node: Node) -> Iterator[Node]:
+    if node.operation == "mul":
+        for operand in node.operands:
+            yield from _factors(operand)
+    else:
+        yield node
 
 
 def _offset_sums(divisor: Node, moving: int) -> Iterator[Node]:

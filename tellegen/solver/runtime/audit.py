@@ -75,7 +75,11 @@ def _allowance(run: Run, index: int, width: float, share: float) -> float:
 
 
 def _forgets(run: Run, index: int, width: float) -> bool:
-    return run.audit.intervals < run.audit.trusted_until[index] and width >= run.audit.trusted_width[index]
+    audit = run.audit
+    return (
+        audit.intervals < audit.trusted_until[index]
+        and abs(audit.defects[index]) <= audit.excused[index] * width
+    )
 
 
 def _is_suspect(run: Run, index: int, width: float, share: float) -> bool:
@@ -110,7 +114,7 @@ def _excuse_the_stiff(run: Run, right: float, width: float) -> None:
     for index in range(run.plan.states if solved else 0):
         response = MEMORY * width * abs(shifted[index] - _rates(run, 4)[index])
         if response > abs(audit.defects[index]) and _is_suspect(run, index, width, audit.share / 10):
-            audit.trusted_until[index], audit.trusted_width[index] = audit.intervals + TRUSTED, width / 4
+            audit.trusted_until[index], audit.excused[index] = audit.intervals + TRUSTED, response / width
 
 
 def _tighten(run: Run, index: int, allowance: float) -> None:

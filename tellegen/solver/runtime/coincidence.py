@@ -25,7 +25,9 @@ def closeness(run: Run, width: float) -> int:
     start, end, found = samples(run, 0), samples(run, 4), APART
     instant = _instant(run, run.time.origin + run.time.now)
     for switch in range(run.plan.watched):
-        if end[switch] >= 0 and end[switch] * width < (start[switch] - end[switch]) * instant:
+        # A guard may have risen and fallen within the interval, so its height there bounds its slope better.
+        fall = start[switch] - end[switch] if end[switch] < ON_ZERO else 4 * run.switches.excursions[switch]
+        if end[switch] >= 0 and end[switch] * width < fall * instant:
             found = max(found, TIED if end[switch] < ON_ZERO else IMMINENT)
     return found
 

@@ -8,6 +8,9 @@ from tellegen.solver.runtime.record import Floats
 from tellegen.solver.runtime.records import MAIN, NOT_FINITE, Run
 from tellegen.solver.runtime.shifted import solve_shifted
 
+# Polishing mends an error of at most so many tolerances. More is something that the step has missed.
+MOST_POLISH = 30.0
+
 
 def fail(run: Run, failure: int, culprit: int) -> bool:
     run.failure, run.culprit = failure, culprit
@@ -110,7 +113,8 @@ def evaluate_at(run: Run, time: float, stage: int) -> bool:
             # A blocking diode turns a nanoampere of error into a volt. A Newton step puts such states right.
             solve_shifted(run, stepper.stages, 0.0)
             for index in range(run.plan.states):
-                solution.trial[index] += stepper.stages[index]
+                limit = MOST_POLISH * tolerance(run, index)
+                solution.trial[index] += max(min(stepper.stages[index], limit), -limit)
         else:
             interpolate(run, time, solution.trial)
         load(run, time, solution.trial)

@@ -311,8 +311,9 @@ class Audit(Record, inline=True):
     # The size of what could not be resolved in a rate, and the variance that this has left in the state.
     noise: Floats
     scatter: Floats
+    # Until this interval, an error in the rate of up to `excused` is put down to stiffness or rounding.
     trusted_until: Floats
-    trusted_width: Floats
+    excused: Floats
     # The floor that a state is about to get, and whether its floor is below the usual.
     tightened: Floats
     is_tight: Ints
