@@ -9,13 +9,13 @@ from __future__ import annotations
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tellegen._warnings import caught
 from tellegen.errors import InputError
 from tellegen.files import _limits
 from tellegen.files._sheet import Sheet
@@ -105,8 +105,7 @@ def read_arrays(data: bytes) -> Arrays:
     if data.startswith(b"MATLAB 7.3") or data[124:128] in {b"\0\2IM", b"\2\0MI"}:
         raise InputError(f"it is a MAT file of version 7.3, which cannot be read. {_ADVICE}")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with caught():
             if data.startswith(b"MATLAB"):
                 walk = _Walk("<" if data[126:128] == b"IM" else ">")
                 walk.variables(memoryview(data)[128:])

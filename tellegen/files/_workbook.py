@@ -5,10 +5,10 @@ from __future__ import annotations
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from typing import Any
 
+from tellegen._warnings import caught
 from tellegen.errors import InputError
 from tellegen.files import _limits
 from tellegen.files._sheet import Sheet
@@ -105,8 +105,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
     """Every sheet, with the stored results of its formulas."""
     try:
         _check_archive(data)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that hold no data
+        with caught():  # openpyxl warns of styles and extensions that hold no data
             return _sheets(data)
     except (InputError, ImportError):
         raise

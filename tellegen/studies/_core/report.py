@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from html import escape
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +13,7 @@ import pandas
 
 from tellegen import __version__
 from tellegen._figures import new_figure
+from tellegen._warnings import Relay, caught
 from tellegen.studies._core.study import Plot, Study, rounded
 
 _MOST_ROWS = 1000
@@ -72,9 +72,9 @@ def _body(study: Study) -> str:
 def _figure(plot: Plot) -> str:
     figure, stream = new_figure(6, 3.8, on_screen=False), io.BytesIO()
     plot.on(figure.add_subplot())
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with caught((UserWarning,)) as warned:
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    Relay().warn((category, text) for category, text in warned if not text.startswith("Glyph "))
     # As an image, a plot's identifiers cannot clash with another's.
     source, caption = base64.b64encode(stream.getvalue()).decode(), escape(plot.caption)
     return (

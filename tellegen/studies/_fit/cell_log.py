@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tellegen._warnings import caught
 from tellegen.errors import InputError
 from tellegen.files import CellTest, read_cell_test
 from tellegen.files._polarity import discharge_sign, lacks_sign
@@ -67,8 +67,7 @@ def read(path: str | os.PathLike[str], notes: list[str], **options: Any) -> Cell
     """Read a log, with a note if its current had to be turned round."""
     test = read_cell_test(path, **options)
     if "discharge" not in options:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with caught():
             as_written = read_cell_test(path, discharge="positive", **options)
         if as_written.current @ test.current < 0:
             notes.append(
