@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -12,6 +13,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from tellegen import __version__
+from tellegen._interrupts import interruptible
 from tellegen.cli._frame import Outcome, as_json, show
 from tellegen.errors import InputError, ModelError, SimulationError, suggestion
 
@@ -67,7 +69,8 @@ def _perform(words: list[str]) -> Outcome:
 
 def _attempt(words: list[str]) -> tuple[Outcome, int]:
     try:
-        outcome = _perform(words)
+        with interruptible():
+            outcome = _perform(words)
         return outcome, _FAILED if outcome.failure else 0
     except (InputError, ModelError) as error:
         failure, status = str(error), _BAD_INPUT
@@ -99,7 +102,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        The exit status: 0 when done, 1 for a failed run, 2 for bad input, 130 on Ctrl-C.
+        The exit status: 0 when done, 1 for a failed run or a file not written, 2 for bad input, 130 on Ctrl-C.
     """
     words = list(sys.argv[1:] if argv is None else argv)
     try:
@@ -112,4 +115,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         show(outcome.text, sys.stdout)
     if outcome.failure:
         show(f"error: {outcome.failure}", sys.stderr)
+    if argv is None and status == _INTERRUPTED:
+        # Python would otherwise walk every object several times as it exits, which takes most of a second.
+        gc.freeze()
     return status

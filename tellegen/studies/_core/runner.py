@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from tellegen.errors import InputError, TellegenError
+from tellegen._warnings import OF_RUNS, Relay, caught
+from tellegen.errors import TellegenError
+from tellegen.solver import cancel_on, check_cancelled
+from tellegen.studies._core.workers import Parcel, TransferError, Workers, workers_of
 
 # A task is long enough to hide the cost of sending it, and short enough that a kill loses little.
 _TASK_SECONDS = 0.2
 _LARGEST_TASK = 200
-# For an executor that does not say how many workers it has.
-_FOREIGN_TASKS = 512
-# A worker that dies can take a finished point with it, through no fault of the point's.
-_TRIES_ALONE = 3
+# A worker that dies takes other points with it, so a point's last try is made with nothing else running.
+_TRIES = 3
+# Ctrl-C does not end a wait on Windows, and a cancellation ends none anywhere.
+_WAIT_SECONDS = 0.1
 
 
 class Failure(NamedTuple):
@@ -29,10 +30,6 @@ class Failure(NamedTuple):
     lost: bool = False
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def attempt(function: Callable[[Any], Any], item: Any) -> Any:
     try:
         return function(item)
@@ -40,28 +37,25 @@ def attempt(function: Callable[[Any], Any], item: Any) -> Any:
         return Failure(str(error))
 
 
-def _task(function: Callable[[Any], Any], items: list[Any]) -> tuple[list[Any], float]:
-    start = perf_counter()
-    return [attempt(function, item) for item in items], (perf_counter() - start) / len(items)
-
-
-@contextmanager
-def _opened(executor: Any) -> Iterator[tuple[Executor, int]]:
-    """The executor, and how many tasks to keep on it."""
-    if executor is None:
-        with ThreadPoolExecutor(cores()) as threads:
-            yield threads, 2 * cores()
-    elif hasattr(executor, "get_executor"):
-        # More than its threads, so that a cluster that adapts sees a reason to grow.
-        yield executor.get_executor(pure=False), 4 * max(sum(executor.nthreads().values()), 4)
-    elif callable(getattr(executor, "submit", None)):
-        workers = getattr(executor, "_max_workers", None)
-        yield executor, 2 * workers if isinstance(workers, int) else _FOREIGN_TASKS
-    else:
-        raise InputError(
-            f"executor takes a concurrent.futures executor or a Dask client, not {executor!r}. "
-            "For two threads, give ThreadPoolExecutor(2)."
-        )
+def _task(function: Parcel, items: Parcel, stopped: Any) -> Parcel | None:
+    """The outcomes, the seconds that each took, and the warnings that they gave. None if it was told to stop."""
+    try:
+        with cancel_on(stopped):
+            check_cancelled()
+            # The caller has had the warnings of compiling the model, which a worker process does again.
+            with caught(OF_RUNS):
+                work = function.open(often=True)
+            start, found = perf_counter(), []
+            with caught(OF_RUNS) as warned:
+                for item in items.open():
+                    check_cancelled()
+                    found.append(attempt(work, item))
+    except KeyboardInterrupt:
+        # A Dask worker would take it for its own, and exit.
+        if stopped.is_set():
+            return None
+        raise
+    return Parcel((found, (perf_counter() - start) / len(found), list(dict.fromkeys(warned))))
 
 
 def progress_bar(total: float, wanted: bool, **options: Any) -> Any:
@@ -72,6 +66,102 @@ def progress_bar(total: float, wanted: bool, **options: Any) -> Any:
     return tqdm(total=total, delay=1, leave=False, disable=not (wanted and watched), **options)
 
 
+class _Dispatch:
+    """Hands points to workers until each has an outcome. Without `retry`, a task's error is raised."""
+
+    def __init__(
+        self,
+        function: Callable[[Any], Any],
+        items: Sequence[Any],
+        workers: Workers,
+        finish: Callable[[list[int], list[Any]], None],
+        retry: bool,
+    ) -> None:
+        self._function, self._items, self._workers = Parcel(function), items, workers
+        self._finish, self._retry, self._relay = finish, retry, Relay()
+        self._waiting, self._again, self._suspects = deque(range(len(items))), deque[int](), deque[int]()
+        self._running: dict[Future[Any], list[int]] = {}
+        self._size, self._tries = 1, Counter[int]()
+
+    def run(self) -> None:
+        early = True
+        try:
+            while self._waiting or self._again or self._suspects or self._running:
+                check_cancelled()
+                while numbers := self._next():
+                    self._submit(numbers)
+                done = wait(self._running, _WAIT_SECONDS, FIRST_COMPLETED).done
+                # Outcomes first, since a failure may write off all that is running.
+                for future in sorted(done, key=lambda each: _error_of(each) is not None):
+                    if future in self._running:
+                        self._receive(future)
+            early = False
+        finally:
+            for future in self._running:
+                future.cancel()
+            self._workers.close(early)
+
+    def _next(self) -> list[int]:
+        """The points of the next task, or none if it must wait."""
+        most = self._workers.most
+        if len(self._running) >= most:
+            return []
+        if self._again:
+            return [self._again.popleft()]
+        if self._waiting:
+            count = min(self._size, 1 + len(self._waiting) // (2 * most))
+            return [self._waiting.popleft() for _ in range(count)]
+        return [self._suspects.popleft()] if self._suspects and not self._running else []
+
+    def _submit(self, numbers: list[int]) -> None:
+        items = Parcel([self._items[number] for number in numbers])
+        try:
+            self._running[self._workers.submit(_task, self._function, items, self._workers.stopped)] = numbers
+        except Exception as error:
+            if self._recover(error):
+                self._again.extend(numbers)
+            else:
+                self._lose(numbers, error)
+
+    def _receive(self, future: Future[Any]) -> None:
+        numbers, error = self._running.pop(future), _error_of(future)
+        if error is None:
+            found, seconds, warned = future.result().open()
+            self._size = max(1, min(int(_TASK_SECONDS / (seconds + 1e-9)), 2 * self._size, _LARGEST_TASK))
+            self._finish(numbers, found)
+            self._relay.warn(warned)
+        elif not self._retry or isinstance(error, KeyboardInterrupt | TransferError):
+            raise error
+        else:
+            self._recover(error)
+            self._blame(numbers, error)
+
+    def _recover(self, error: BaseException) -> bool:
+        if recovered := self._workers.recover(error):
+            for numbers in self._running.values():
+                self._blame(numbers, error)
+            self._running.clear()
+        return recovered
+
+    def _blame(self, numbers: list[int], error: BaseException) -> None:
+        for number in numbers:
+            self._tries[number] += 1
+            if self._tries[number] == _TRIES:
+                self._lose([number], error)
+            else:
+                (self._suspects if self._tries[number] == _TRIES - 1 else self._again).append(number)
+
+    def _lose(self, numbers: list[int], error: BaseException) -> None:
+        reason = f"Its worker failed ({type(error).__name__}: {error})"
+        self._finish(numbers, [Failure(reason, lost=True)] * len(numbers))
+
+
+def _error_of(future: Future[Any]) -> BaseException | None:
+    if future.cancelled() or future.exception() is None and future.result() is None:
+        return CancelledError("the task was stopped")
+    return future.exception()
+
+
 def run_all(
     function: Callable[[Any], Any],
     items: Sequence[Any],
@@ -80,11 +170,11 @@ def run_all(
     progress: bool = True,
     on_done: Callable[[list[tuple[int, Any]]], object] | None = None,
 ) -> list[Any]:
-    """The function's outcome for each item, in order, or a `Failure`. `on_done` hears of each as it comes."""
+    """The function's outcome for each item, in order, or a `Failure`. `on_done` hears of each as it comes.
+
+    Each kind of warning is given once, in the caller's thread. Ctrl-C or an error stops the runs under way.
+    """
     outcomes: list[Any] = [None] * len(items)
-    waiting, suspects = deque(range(len(items))), deque[int]()
-    running: dict[Future[Any], list[int]] = {}
-    size, tries = 1, Counter[int]()
 
     def finish(numbers: list[int], found: list[Any]) -> None:
         for number, outcome in zip(numbers, found, strict=True):
@@ -93,38 +183,6 @@ def run_all(
             on_done(list(zip(numbers, found, strict=True)))
         bar.update(len(numbers))
 
-    def lose(numbers: list[int], error: BaseException) -> None:
-        reason = f"Its worker failed ({type(error).__name__}: {error})"
-        finish(numbers, [Failure(reason, lost=True)] * len(numbers))
-
-    with _opened(executor) as (pool, most), progress_bar(len(items), progress, unit="point") as bar:
-        try:
-            while waiting or suspects or running:
-                while (waiting or suspects) and len(running) < most:
-                    count = min(size, 1 + len(waiting) // (2 * most))
-                    numbers = [suspects.pop()] if suspects else [waiting.popleft() for _ in range(count)]
-                    try:
-                        running[pool.submit(_task, function, [items[number] for number in numbers])] = numbers
-                    except Exception as error:
-                        lose(numbers, error)
-                # With a timeout, Ctrl-C gets through on Windows too.
-                for future in wait(running, 1.0, FIRST_COMPLETED).done:
-                    numbers = running.pop(future)
-                    try:
-                        found, seconds = future.result()
-                    except (Exception, CancelledError) as error:
-                        if executor is None:
-                            raise
-                        tries[numbers[0]] += len(numbers) == 1
-                        if len(numbers) == 1 and tries[numbers[0]] >= _TRIES_ALONE:
-                            lose(numbers, error)
-                        else:
-                            # One at a time, the point that is to blame takes no others with it.
-                            suspects.extend(numbers)
-                    else:
-                        size = max(1, min(int(_TASK_SECONDS / (seconds + 1e-9)), 2 * size, _LARGEST_TASK))
-                        finish(numbers, found)
-        finally:
-            for future in running:
-                future.cancel()
+    with progress_bar(len(items), progress, unit="point") as bar:
+        _Dispatch(function, items, workers_of(executor), finish, retry=executor is not None).run()
     return outcomes

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tellegen._interrupts import interruptible
+from tellegen.solver import check_cancelled
 from tellegen.studies._optimal.smooth import load_casadi
 
 MOST_ITERATIONS = 300
@@ -67,6 +69,7 @@ class Solution(NamedTuple):
 class Program:
     """The rows of the whole are those of each piece in turn, copy by copy. `shared` is a parameter of all."""
 
+    @interruptible()
     def __init__(self, pieces: Sequence[Piece], size: int, shared: Any) -> None:
         self._casadi = casadi = load_casadi()
         count = sum(piece.rows.numel() * len(piece.places) for piece in pieces)
@@ -136,6 +139,7 @@ class Program:
         adding = casadi.Sparsity(keys.size, targets.size, list(range(targets.size + 1)), targets.tolist())
         return casadi.MX(pattern, casadi.mtimes(casadi.DM(adding, 1.0), casadi.vertcat(*values)))
 
+    @interruptible()
     def solve(
         self, start: Any, shared: float, bounds: dict[str, Any], multipliers: dict[str, Any], rough: bool
     ) -> Solution:
@@ -153,6 +157,7 @@ class Program:
             }
             self._solvers[warm, rough] = self._casadi.nlpsol("program", "ipopt", self._whole, options)
         solver = self._solvers[warm, rough]
+        check_cancelled()
         found = solver(x0=start, p=shared, **bounds, **multipliers)
         status = solver.stats()["return_status"]
         if status == "NonIpopt_Exception_Thrown":

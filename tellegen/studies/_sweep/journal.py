@@ -46,7 +46,7 @@ class Journal:
     """`identity` holds, by a name for messages, all that an outcome depends on apart from its point."""
 
     def __init__(self, path: str | os.PathLike[str], identity: Mapping[str, Any]) -> None:
-        self.path = Path(path)
+        self.path = Path(os.path.expanduser(path))
         self.finished: dict[str, Any] = {}
         digests = {name: digest(value) for name, value in identity.items()}
         try:
