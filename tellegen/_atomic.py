@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import itertools
 import os
 import shutil
 import uuid
@@ -11,6 +13,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from tellegen.errors import InputError
+
+
+class LockedError(InputError):
+    """A file could not be replaced, and what was meant for it is in the file `beside`."""
+
+    beside: Path
 
 
 def check_replaceable(path: str | os.PathLike[str], advice: str = "Choose another place.") -> None:
@@ -24,9 +32,13 @@ def check_replaceable(path: str | os.PathLike[str], advice: str = "Choose anothe
 
 @contextmanager
 def replacing(path: str | os.PathLike[str], through_links: bool = True) -> Iterator[BinaryIO]:
-    """Open a file beside `path` that takes its place, and its permissions, when the block ends without an error."""
+    """Open a file beside `path` that takes its place, and its permissions, when the block ends without an error.
+
+    Without `through_links` it is a file of our own, such as a cache, of which no second copy is wanted.
+    """
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"Give the name of a file to write, not {path!r}.")
+    path = os.path.expanduser(path)
     target = Path(os.path.realpath(path) if through_links else path)
     scratch = target.parent / f".{target.name[:100]}.{uuid.uuid4().hex}.part"
     try:
@@ -39,9 +51,28 @@ def replacing(path: str | os.PathLike[str], through_links: bool = True) -> Itera
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(scratch, target)
+        try:
+            os.replace(scratch, target)
+        except OSError as error:
+            # Windows will not replace a file that Excel has open, and a shared drive calls it busy.
+            is_locked = isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)
+            if not (is_locked and through_links and target.exists()):
+                raise
+            raise _kept_beside(scratch, target, path) from None
     except OSError as error:
         raise InputError(f"Cannot write '{path}': {error.strerror}. Choose another place.") from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _kept_beside(scratch: Path, target: Path, name: str) -> LockedError:
+    names = (target.with_stem(f"{target.stem}-{number}") for number in itertools.count(2))
+    beside = next(free for free in names if not os.path.lexists(free))
+    os.rename(scratch, beside)
+    error = LockedError(
+        f"Cannot write '{name}': it is locked, as by Excel while it has the file open. The new one is '{beside}'. "
+        "Close the old one, and put the new one in its place."
+    )
+    error.beside = beside
+    return error

@@ -6,6 +6,7 @@ import os
 from argparse import Namespace
 from typing import Any
 
+from tellegen._atomic import LockedError
 from tellegen.cli._frame import Outcome, add_command, check_output
 from tellegen.cli._subject import add_system, subject_of
 from tellegen.errors import InputError
@@ -36,5 +37,8 @@ def _handle(arguments: Namespace) -> Outcome:
             document = document_of(subject.system, name_cycle=False)
             run.pop("cycle", None)
         document |= {key: value for key, value in (("run", run), ("outputs", subject.file.outputs)) if value}
-    write(document, path)
+    try:
+        write(document, path)
+    except LockedError as error:
+        return Outcome({"files": [error.beside]}, f"Wrote {error.beside}", str(error))
     return Outcome({"files": [path]}, f"Wrote {path}")

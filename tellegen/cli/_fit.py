@@ -7,7 +7,15 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from tellegen.cli._frame import Outcome, add_command, add_file_options, check_output, file_options, table
+from tellegen.cli._frame import (
+    Outcome,
+    Outputs,
+    add_command,
+    add_file_options,
+    check_output,
+    file_options,
+    table,
+)
 from tellegen.errors import InputError, listing
 
 _PLOTS = (".png", ".svg", ".pdf")
@@ -52,10 +60,11 @@ def _handle(arguments: Namespace) -> Outcome:
     fitted = fit_logs(logs[arguments.ocv[0]], tests, held_out, arguments.pairs, notes)
     for note in fitted.notes:
         warnings.warn(note, stacklevel=1)
+    outputs = Outputs()
     if out:
-        fitted.save(out)
+        out = outputs.write(out, fitted.save)
     if plot:
-        fitted.plot(plot)
+        outputs.write(plot, fitted.plot)
 
     figures = fitted.figures
     rows = [
@@ -69,6 +78,4 @@ def _handle(arguments: Namespace) -> Outcome:
     for label, comparisons in (("Fitted", fitted.tests), ("Validated", fitted.validation)):
         rows += [(label, f"{1e3 * each.rms:.1f} mV RMS on {each.name}") for each in comparisons]
     rows.append(("Parameter file", str(out) if out else "not written; name one with --out"))
-    return Outcome(
-        {**figures, "notes": fitted.notes, "files": [path for path in (out, plot) if path]}, table(rows)
-    )
+    return Outcome({**figures, "notes": fitted.notes, "files": outputs.files}, table(rows), outputs.failure())

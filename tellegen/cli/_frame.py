@@ -13,7 +13,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TextIO
 
-from tellegen._atomic import check_replaceable
+from tellegen._atomic import LockedError, check_replaceable
 from tellegen.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -82,6 +82,30 @@ def output_paths(folder: FilePath, names: Iterable[str], inputs: Iterable[FilePa
     """Checked paths for files in a folder."""
     sources = list(inputs)
     return [check_output(Path(folder, name), sources) for name in names]
+
+
+class Outputs:
+    """Writes a command's files. One that cannot be written costs neither the others nor the answer."""
+
+    def __init__(self) -> None:
+        self.files: list[Path] = []
+        self._failures: list[str] = []
+
+    def write(self, path: Path, writer: Callable[[Path], object]) -> Path | None:
+        """Where the file went: to `path`, beside it if that is locked, or nowhere."""
+        try:
+            writer(path)
+        except InputError as error:
+            self._failures.append(str(error))
+            if not isinstance(error, LockedError):
+                return None
+            path = error.beside
+        self.files.append(path)
+        return path
+
+    def failure(self, other: str | None = None) -> str | None:
+        """What the command has to report as failed, since a script must not take an old file for the new."""
+        return "\n".join(filter(None, [other, *self._failures])) or None
 
 
 def table(rows: Iterable[Sequence[str]]) -> str:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from argparse import Namespace
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tellegen.cli._frame import Outcome, add_command, add_out, output_paths, table
+from tellegen.cli._frame import Outcome, Outputs, add_command, add_out, output_paths, table
 from tellegen.cli._subject import Subject, add_subject, subject_of
-from tellegen.errors import InputError, SimulationError
+from tellegen.errors import InputError, SimulationError, listing
 
 if TYPE_CHECKING:
     from tellegen.solver import Result
 
+Plotter = Callable[..., object]
 _MOST_PLOTTED = 24
 _MOST_KEPT = 2000
 _MOST_NUMBERS = 100_000_000
@@ -56,17 +58,23 @@ def _handle(arguments: Namespace) -> Outcome:
     paths = output_paths(arguments.out, ["run.csv", "run.png"], subject.inputs)
     try:
         with subject.naming_lines():
-            outcome = (
-                _drive(subject, names, paths) if stop is None else _simulate(subject, stop, names, paths)
+            outcome, result, plot = (
+                _drive(subject, names) if stop is None else _simulate(subject, stop, names)
             )
     except SimulationError as error:
         outcome = Outcome({"failed_at_s": error.time}, "", str(error))
         if error.result is None or not error.result.t.size:
             return outcome
-        _write(error.result, names, paths)
-    outcome.figures["files"] = paths
-    written = f"Wrote {paths[0]} and {paths[1]}" + ", up to the failure" * bool(outcome.failure)
-    outcome.text = f"{outcome.text}\n\n{written}".lstrip("\n")
+        result, plot = error.result, _plot_of(error.result, names)
+    _check_size(result.t.size, names)
+    outputs = Outputs()
+    outputs.write(paths[0], lambda path: result.to_csv(path, *names))
+    outputs.write(paths[1], lambda path: plot(path=path))
+    outcome.figures["files"] = outputs.files
+    if outputs.files:
+        written = f"Wrote {listing(map(str, outputs.files))}" + ", up to the failure" * bool(outcome.failure)
+        outcome.text = f"{outcome.text}\n\n{written}".lstrip("\n")
+    outcome.failure = outputs.failure(outcome.failure)
     return outcome
 
 
@@ -90,7 +98,7 @@ def _recorded(subject: Subject, patterns: list[str]) -> list[str]:
     return list(dict.fromkeys(names or known))
 
 
-def _drive(subject: Subject, names: list[str], paths: list[Path]) -> Outcome:
+def _drive(subject: Subject, names: list[str]) -> tuple[Outcome, Result, Plotter]:
     from tellegen import studies
     from tellegen.model import Variable, View
     from tellegen.modelfile._library import recordable
@@ -112,12 +120,10 @@ def _drive(subject: Subject, names: list[str], paths: list[Path]) -> Outcome:
         initial=initial or None,
         **subject.run_options,
     )
-    _write_table(run.result, names, paths[0])
-    run.plot(path=paths[1])
-    return Outcome({**run.figures, "notes": run.notes}, str(run))
+    return Outcome({**run.figures, "notes": run.notes}, str(run)), run.result, run.plot
 
 
-def _simulate(subject: Subject, stop: Any, names: list[str], paths: list[Path]) -> Outcome:
+def _simulate(subject: Subject, stop: Any, names: list[str]) -> tuple[Outcome, Result, Plotter]:
     import numpy as np
 
     from tellegen.model import positive
@@ -129,7 +135,6 @@ def _simulate(subject: Subject, stop: Any, names: list[str], paths: list[Path]) 
     result = subject.system.compile().simulate(
         seconds, t_eval=times, record=names, energy=True, **subject.run_options
     )
-    _write(result, names, paths)
     outputs = {name: _ends(result, name) for name in names}
     figures = {
         "duration_s": result.t[-1],
@@ -147,7 +152,7 @@ def _simulate(subject: Subject, stop: Any, names: list[str], paths: list[Path]) 
         table([("Variable", "Start", "End", "Least", "Most", "Unit"), *rows]),
         *[f"... and {len(names) - len(rows)} more"] * (len(names) > len(rows)),
     ]
-    return Outcome(figures, "\n".join(lines))
+    return Outcome(figures, "\n".join(lines)), result, _plot_of(result, names)
 
 
 def _ends(result: Result, name: str) -> dict[str, Any]:
@@ -164,11 +169,5 @@ def _check_size(rows: float, names: list[str]) -> None:
         )
 
 
-def _write_table(result: Result, names: list[str], path: Path) -> None:
-    _check_size(result.t.size, names)
-    result.to_csv(path, *names)
-
-
-def _write(result: Result, names: list[str], paths: list[Path]) -> None:
-    _write_table(result, names, paths[0])
-    result.plot(names[:_MOST_PLOTTED], path=paths[1])
+def _plot_of(result: Result, names: list[str]) -> Plotter:
+    return partial(result.plot, names[:_MOST_PLOTTED])

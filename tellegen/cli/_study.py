@@ -8,7 +8,8 @@ from copy import copy
 from pathlib import Path
 from typing import Any
 
-from tellegen.cli._frame import Outcome, add_command, add_out, file_options, output_paths
+from tellegen._warnings import warning_once
+from tellegen.cli._frame import Outcome, Outputs, add_command, add_out, file_options, output_paths
 from tellegen.cli._subject import Subject, add_subject, subject_of
 from tellegen.errors import InputError, listing, suggestion
 
@@ -197,13 +198,14 @@ def _handle(arguments: Namespace) -> Outcome:
     subject, duty = _subject_and_duty(
         arguments, {kind: options.pop(kind) for kind in _LOG_UNITS if kind in options}
     )
-    report, table = output_paths(arguments.out, ["report.html", "table.csv"], subject.inputs)
-    with subject.naming_lines():
+    paths = output_paths(arguments.out, ["report.html", "table.csv"], subject.inputs)
+    with subject.naming_lines(), warning_once():
         study = _KINDS[arguments.kind](subject, duty, options)
-    study.to_csv(table)
-    study.report(report)
+    outputs = Outputs()
+    table, report = outputs.write(paths[1], study.to_csv), outputs.write(paths[0], study.report)
     figures = {**study.figures, "answer": study.answer, "report": report}
     failure = (
         "The optimiser did not converge. The report says more." if figures.get("converged") is False else None
     )
-    return Outcome(figures, f"{study}\n\nReport: {report}\nTable:  {table}", failure)
+    text = f"{study}\n\nReport: {report or 'not written'}\nTable:  {table or 'not written'}"
+    return Outcome(figures, text, outputs.failure(failure))

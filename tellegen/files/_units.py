@@ -72,7 +72,7 @@ _LISTED: dict[str, list[tuple[str, float, str]]] = {
     "N": [("N", 1, ""), ("kN", 1e3, ""), ("lbf", 4.4482216152605, "")],
     "m": [("m", 1, "meters metres"), ("km", 1e3, ""), ("mm", 1e-3, ""), ("ft", 0.3048, ""),
           ("cm", 0.01, ""), ("mi", 1609.344, "miles")],
-    "ohm": [("ohm", 1, "ohms ω"), ("mohm", 1e-3, "mohms mω")],
+    "ohm": [("ohm", 1, "ohms ω"), ("mohm", 1e-3, "mohms mω"), ("kohm", 1e3, "kohms kω")],
     "F": [("F", 1, "farad")],
     "kg": [("kg", 1, ""), ("g", 1e-3, "")],
     "kg/s": [("kg/s", 1, ""), ("g/s", 1e-3, "gps"), ("kg/h", 1 / 3600, ""), ("g/h", 1e-3 / 3600, "")],
@@ -86,6 +86,8 @@ _OFFSETS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _SEPARATORS = re.compile(r"\bper\b|[\s_./*^·⋅]|(?<=[a-z])-(?=[a-z])")
 # The degree sign, as it arrives from DOS, Mac, Chinese and Japanese code pages and from double encoding.
 _DEGREES = re.compile(r"(?:Â?[°º˚]|[¡ø\ufffd?]|¡ã|ï¿½)(?=[CF]\b)")
+# Unicode would make an o of the ordinal sign, which after no letter is a degree sign.
+_ORDINAL = re.compile(r"(?<![\w.])[º˚]")
 _CELSIUS = re.compile(r"¡æ|¡É|\ufffdŽ")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
@@ -113,9 +115,14 @@ def _index() -> dict[str, list[Unit]]:
 _INDEX = _index()
 
 
+def plain_letters(text: str) -> str:
+    """Text with each typographic form of a letter, digit or sign replaced by the usual one."""
+    return unicodedata.normalize("NFKC", _ORDINAL.sub("°", text))
+
+
 def _normal(text: str) -> str:
     text = _DEGREES.sub("°", _CELSIUS.sub("°C", text[:200])).replace("Âµ", "µ")
-    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    return plain_letters(text).replace("−", "-").strip()
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from tellegen.files._units import spelled
+from tellegen.files._units import plain_letters, spelled
 
 Cell = str | float
 Row = Sequence[Cell]
@@ -42,7 +42,7 @@ _MISSING = {
 def tidy(text: str) -> str:
     """Text with its typographic digits, spaces and minus signs made plain."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate({0x2212: "-", 0x2013: "-", 0x2019: "'"})
+        text = plain_letters(text).translate({0x2212: "-", 0x2013: "-", 0x2019: "'"})
         text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
     return text.strip()
 

@@ -13,7 +13,7 @@ from tellegen.errors import InputError
 from tellegen.files import read_profile, read_table
 from tellegen.model import Input, Profile, Quantity, Table, parse_unit, to_number
 from tellegen.modelfile import _limits
-from tellegen.modelfile._yaml import Items, LineError, Map, at, check_keys
+from tellegen.modelfile._yaml import BACKSLASH_ADVICE, Items, LineError, Map, at, check_keys
 
 FILE_KEYS = ("column", "unit", "step", "sheet", "decimal", "gaps")
 _TABLE_KEYS = ("over", "unit", "axis_units", "outside")
@@ -126,6 +126,14 @@ class Data:
     def path(self, name: str) -> Path:
         """A file's place, which is relative to the model file, however its folders are parted."""
         path = self._folder / os.path.expanduser(name.replace("\\", "/"))
+        if not os.path.exists(path):
+            if not name.isprintable():
+                raise InputError(f"there is no file {name!r}. {BACKSLASH_ADVICE}.")
+            if os.name != "nt" and re.match(r"[A-Za-z]:[/\\]|\\\\", name):
+                raise InputError(
+                    f"'{name}' is a place on a Windows machine, and this is none. Copy the file to the model "
+                    "file's folder, and give its path from there."
+                )
         self.paths[path] = None
         return path
 

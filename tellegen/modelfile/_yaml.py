@@ -31,6 +31,10 @@ _SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _BARE = re.compile(r"[\w(+-][\w .+*/^()<>=%°-]*(?<! )")
 _MERGE = "<<"
 _WIDTH = 110
+BACKSLASH_ADVICE = (
+    "Between double quotes a backslash starts an escape. Put a path in single quotes, as in 'data\\log.csv', "
+    "or write it with forward slashes"
+)
 _TOO_DEEP = f"it nests more than {NESTING} levels deep, which is the limit."
 
 
@@ -220,12 +224,16 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> LineError:
     # The parser looks ahead, and has a limit of its own.
     if "nesting" in str(error.problem):
         return LineError(line, _TOO_DEEP)
+    if re.search("escape|hexa?decimal", str(error.problem)):
+        return LineError(line, f"this is not valid YAML ({error.problem}). {BACKSLASH_ADVICE}.")
     if "simple key" in context or "quoted" in context:
         line = opened
     if "\t" in lines[line - 1][: len(lines[line - 1]) - len(lines[line - 1].lstrip())]:
         advice = "Indent with spaces, not tabs"
     elif lines[line - 1].startswith("```"):
         advice = "Delete the lines of ``` round the text"
+    elif "quoted" in context and '\\"' in lines[line - 1]:
+        advice = BACKSLASH_ADVICE
     elif "next token" in context and "%" in lines[line - 1]:
         advice = 'Put quotes round a lone %, as in unit: "%"'
     elif "flow" in context:

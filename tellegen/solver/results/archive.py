@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from tellegen._atomic import replacing
-from tellegen._text import as_cell
+from tellegen._text import as_cell, csv_encoding
 from tellegen.errors import InputError
 from tellegen.solver.results.traces import Balance, Entry, Event, Summary, Traces
 
@@ -55,7 +55,9 @@ def save(result: Traces, path: str | os.PathLike[str]) -> None:
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments from which a saved result is made again."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(
+            os.path.expanduser(path) if isinstance(path, str | os.PathLike) else path
+        ) as archive:
             return _read(archive, path)
     except OSError as error:
         raise InputError(f"Cannot read '{path}': {error.strerror or error}.") from None
@@ -117,7 +119,7 @@ def write_csv(result: Traces, path: str | os.PathLike[str], names: list[str]) ->
     header = ["time [s]", *(as_cell(f"{name} [{result.unit(name)}]") for name in names)]
     table = np.column_stack([result.t, *(result[name] for name in names)])
     with replacing(path) as stream:
-        text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+        text = io.TextIOWrapper(stream, encoding=csv_encoding("".join(header)), newline="")
         writer = csv.writer(text)
         writer.writerow(header)
         for start in range(0, len(table), _ROWS_AT_ONCE):

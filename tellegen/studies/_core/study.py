@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tellegen._atomic import replacing
 from tellegen._figures import new_figure, save_figure
-from tellegen._text import as_cell
+from tellegen._text import as_cell, csv_encoding
 from tellegen.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -113,7 +113,7 @@ class Study:
         table = self.table.map(lambda value: as_cell(value) if isinstance(value, str) else value)
         text = table.to_csv(index=False, header=[as_cell(str(name)) for name in table], lineterminator="\n")
         with replacing(path) as stream:
-            stream.write(text.encode("utf-8", "replace"))
+            stream.write(text.encode(csv_encoding(text), "replace"))
 
     def plot(self, path: FilePath | None = None) -> Any:
         """Draw the report's plots as one figure.
