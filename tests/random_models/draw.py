@@ -251,6 +251,9 @@ def draw(seed):
     model = family(dice)
     model.seed, model.family = seed, family.__name__
     # A run without output times has these thousandths of its length among its own.
+    if model.family == "converter":
+        # With an edge at the very end, rounding would decide whether the last peak counts.
+        model.stop += 0.00317 * model.period
     model.times = [model.stop * (k / 1000) for k in (*sorted(dice.sample(range(20, 1000), 7)), 1000)]
     model.output = dice.choice(["record", "record", "times", "default"])
     return model
