@@ -285,6 +285,9 @@ class _Walker:
             is_pure = found is not None and not found.powers
             base = self._pure(term.base, "a power") if is_pure else base
             return _rebuilt(term, [base, exponent]), ONE if is_pure else None
+        if found and term.base.is_Add and not found.powers and found.scale == 1:
+            # The numbers in a shape such as 1 / (1 + (25 x)^2) convert nothing that stands beside it.
+            found = replace(found, gains=(1.0,), plain=found.plain or found.is_scaled)
         strips_unit = isinstance(base, quantity) and float(base.args[0]) == 1
         # A polynomial may be in degrees Celsius, but not a quotient, nor the law of radiation.
         if found and found.zero and not strips_unit and (not found.declared or term.exp < 0 or term.exp == 4):

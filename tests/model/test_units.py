@@ -104,6 +104,7 @@ CONVERTED = {
     "late decay": (lambda s: C("2 kW") * exp((tg.t - 1.001) / 0.001), "W", 2000 / math.e),
     "sawtooth": (lambda s: sympy.Mod(tg.t, 60) * C("6 kW/min"), "W", 100),
     "fading": (lambda s: s.kw / (1 + tg.t), "W", 1000),
+    "shape": (lambda s: s.ma / (1 + (21.7 * s.w / C("500 W")) ** 2), "A", 0.5 / (1 + 21.7**2)),
     "no event": (lambda s: tg.no_event(Max(s.kw, s.w)), "W", 2000),
     "table": (lambda s: RAMP(s.speed), "W", 100 / RPM),
     "table in Celsius": (lambda s: WARM(s.kelvin), "1", 0.2685),
