@@ -37,6 +37,7 @@ _CONDITIONS = {**_AT_REST, "current": "A"}
 # Rounding must not stop a cell that rests at full or empty.
 _SOC_MARGIN = 1e-5
 _MOST_PAIRS = 100
+CHEMISTRIES = ("lfp", "nmc", "nca", "lco", "lmo", "lto", "sodium-ion", "nimh", "lead-acid")
 
 
 class LumpedCells(TwoPin, Lossy, role="battery"):
@@ -51,6 +52,9 @@ class LumpedCells(TwoPin, Lossy, role="battery"):
     soc = Variable("1", "State of charge", start=1.0, at_least=0, at_most=1)
     default_soc = Option(
         "State of charge at the start, unless the cell or its pack has a start value", default=1.0
+    )
+    chemistry = Option(
+        "What the cell is made of, if known. It changes no equation", choices=(None, *CHEMISTRIES)
     )
 
     def __init__(self, *unnamed: Any, **values: Any) -> None:

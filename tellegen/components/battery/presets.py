@@ -124,6 +124,7 @@ def _nmc_ocv() -> tuple[Any, bool, str]:
 def _van() -> BatteryPreset:
     return _preset(
         "48 V pack of a P1 van (D'Onofrio 2023)",
+        chemistry=_published("nmc"),
         capacity=_published(16),
         ocv=_published(datasheet_ocv(full_voltage=4.2, voltage=3.7), "50.4 V full, 44.4 V at half charge"),
         resistance=_published(2e-3),
@@ -140,6 +141,7 @@ def _id3() -> BatteryPreset:
     series, parallel = 108, 2
     return _preset(
         "Pack of the VW ID.3 (Chiofalo 2023)",
+        chemistry=_assumed("nmc"),
         capacity=_assumed(78, "about 62 kWh in all"),
         ocv=_nmc_ocv(),
         resistance=_published(75.75e-3 * parallel / series, "75.75 mohm for the pack"),
@@ -158,6 +160,7 @@ def _id3() -> BatteryPreset:
 def _a123_values() -> dict[str, Any]:
     ocv = _typical_ocv(2.5, 3.08, 3.2, 3.24, 3.28, 3.29, 3.3, 3.305, 3.32, 3.335, 3.34, 3.35, 3.55)
     return {
+        "chemistry": _published("lfp"),
         "ocv": _assumed(ocv, "typical of graphite/LFP"),
         "resistance": _assumed(0.01),
         "mass": _published(0.07),
@@ -190,6 +193,7 @@ def _phev() -> BatteryPreset:
 def _mild_hybrid() -> BatteryPreset:
     return _preset(
         "48 V pack of high-power NMC cells (Geringer et al. 2021)",
+        chemistry=_published("nmc"),
         capacity=_published(8),
         ocv=_nmc_ocv(),
         resistance=_assumed(1.5e-3, "the middle of the published 1 to 2 mohm"),
@@ -222,6 +226,7 @@ def _sony_18650() -> BatteryPreset:
     return _preset(
         "48 V pack of 2 Ah graphite/NMC cells, electrochemical (De Pascali, Biral and Onori 2020)",
         ElectrochemicalCell,
+        chemistry=_published("nmc"),
         **entries,
         series=_published(13),
         parallel=_published(16),

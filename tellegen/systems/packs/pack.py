@@ -183,6 +183,11 @@ class BatteryPack(System, role="battery"):
             raise InputError(f"The cells of a pack cannot each start at a given {shared[0]}. Give their soc.")
         return starts, initial.get("temperature")
 
+    @property
+    def chemistry(self) -> str | None:
+        """That of the cells, such as "lfp", or None if it is not known."""
+        return View(self._cells[0]).values.get("chemistry")
+
     def _add_frame(self) -> PackFrame:
         cells, (groups, size) = self._cells, self._shape
         capacity = _mean([cell.capacity for cell in cells])

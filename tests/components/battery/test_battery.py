@@ -151,3 +151,18 @@ def test_a_preset_marks_every_value_and_gives_its_current(name):
     ]
     result = run(preset.build(initial={"soc": 0.6}), preset["max_current"] * preset["parallel"], 2)
     assert 2.4 < result["cell.voltage"][-1] / preset["series"] < 4.2
+
+
+@pytest.mark.parametrize(
+    ("name", "chemistry"),
+    [("a123", "lfp"), ("phev", "lfp"), ("van", "nmc"), ("id3", "nmc"), ("sony-18650", "nmc")],
+)
+def test_a_preset_and_its_pack_name_their_chemistry(name, chemistry):
+    battery = battery_preset(name).build(series=2, parallel=1)
+    assert battery.chemistry == tg.systems.BatteryPack(battery).chemistry == chemistry
+
+
+def test_a_chemistry_is_unknown_unless_given():
+    assert cell().chemistry is tg.systems.BatteryPack(cell(), series=2).chemistry is None
+    with pytest.raises(tg.InputError, match="lfp"):
+        cell(chemistry="LFP")
