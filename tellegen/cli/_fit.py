@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from tellegen.cli import _fit_ageing
 from tellegen.cli._frame import Outcome, add_command, add_file_options, check_output, file_options, table
 from tellegen.errors import InputError, listing
 
@@ -14,34 +15,35 @@ _PLOTS = (".png", ".svg", ".pdf")
 
 
 def add_parser(commands: Any) -> None:
-    parser = add_command(
-        commands, "fit", "fit a battery to a slow discharge and pulse or drive tests", _handle
-    )
+    purpose = "fit a battery to a slow discharge and pulse or drive tests, or an ageing law to check-ups"
+    parser = add_command(commands, "fit", purpose, _handle)
     several: dict[str, Any] = {"metavar": "FILE", "nargs": "+", "action": "extend", "default": []}
-    parser.add_argument(
-        "--ocv", required=True, action="append", metavar="FILE", help="a slow, full discharge"
-    )
-    parser.add_argument("--test", required=True, help="pulse or drive tests to fit", **several)
+    parser.add_argument("--ocv", action="append", default=[], metavar="FILE", help="a slow, full discharge")
+    parser.add_argument("--test", help="pulse or drive tests to fit", **several)
     parser.add_argument("--validate", help="tests to simulate, but not to fit", **several)
     parser.add_argument("--pairs", type=int, default=3, metavar="N", help="the most RC pairs (default: 3)")
     parser.add_argument("--out", metavar="FILE", help="where to write the parameter file, as JSON")
     parser.add_argument("--plot", metavar="FILE", help="where to save a plot: .png, .svg or .pdf")
     add_file_options(parser, cell_test=True)
+    _fit_ageing.add_arguments(parser)
 
 
 def _handle(arguments: Namespace) -> Outcome:
     from tellegen.studies._fit.battery import fit_logs
     from tellegen.studies._fit.cell_log import read
 
+    _fit_ageing.check_kind(arguments)
     if len(arguments.ocv) > 1:
         raise InputError("Give --ocv once, with the slow discharge.")
-    inputs = [*arguments.ocv, *arguments.test, *arguments.validate]
+    inputs = [*arguments.ocv, *arguments.test, *arguments.validate, *arguments.ageing]
     out = None if arguments.out is None else check_output(arguments.out, inputs)
     plot = None if arguments.plot is None else check_output(arguments.plot, inputs, "--plot")
     if plot and plot.suffix.lower() not in _PLOTS:
         raise InputError(f"Cannot save a plot as '{plot}'. End its name in one of {listing(_PLOTS)}.")
     if out and plot and out.resolve() == plot.resolve():
         raise InputError("--out and --plot name the same file. Give each its own.")
+    if arguments.ageing:
+        return _fit_ageing.fit_ageing(arguments, out, plot)
     notes: list[str] = []
     logs = {path: read(path, notes, **file_options(arguments)) for path in dict.fromkeys(inputs)}
     tests, held_out = ([logs[path] for path in paths] for paths in (arguments.test, arguments.validate))

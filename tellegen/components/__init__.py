@@ -12,6 +12,7 @@ from tellegen.components.battery.ageing import (
     WangAgeing,
     WangHealth,
 )
+from tellegen.components.battery.cell_ageing import CellAgeing
 from tellegen.components.battery.circuit import Battery, datasheet_ocv
 from tellegen.components.battery.cycle_counting import rainflow, rainflow_damage
 from tellegen.components.battery.electrochemical import ElectrochemicalCell, SeiAgeing
@@ -111,6 +112,7 @@ __all__ = [
     "Motor", "Generator", "Engine", "Differential", "Gearbox", "LaunchClutch", "TorqueConverter",
     "BatteryManager", "HealthLimiter", "Coordinator", "ThermostatStrategy", "PowerFollower",
     "ChargeDepleting", "RangeExtender", "ECMS", "RelayECMS", "AdaptiveECMS", "AgeingECMS", "HeatCostECMS",
+    "CellAgeing",
 ]  # fmt: skip
 
 __getattr__ = partial(moved_module, __name__)

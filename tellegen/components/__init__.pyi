@@ -13,6 +13,7 @@ from tellegen.components.battery.ageing import ResistanceHealth as _ResistanceHe
 from tellegen.components.battery.ageing import SeverityAgeing as _SeverityAgeing
 from tellegen.components.battery.ageing import WangAgeing as _WangAgeing
 from tellegen.components.battery.ageing import WangHealth as _WangHealth
+from tellegen.components.battery.cell_ageing import CellAgeing as _CellAgeing
 from tellegen.components.battery.circuit import Battery as _Battery
 from tellegen.components.battery.circuit import datasheet_ocv as datasheet_ocv
 from tellegen.components.battery.cycle_counting import rainflow as rainflow
@@ -117,8 +118,8 @@ from tellegen.components.thermal.sensors import TemperatureSensor as _Temperatur
 
 __all__ = [
     "AdaptiveECMS", "AgeingECMS", "AgeingLaw", "Auxiliaries", "Balancer", "Battery", "BatteryManager",
-    "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "Channel", "ChargeDepleting", "Charger",
-    "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
+    "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "CellAgeing", "Channel", "ChargeDepleting",
+    "Charger", "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
     "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "Damper",
     "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine", "Fan",
     "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack", "FuelCellSystem",
@@ -238,6 +239,9 @@ class Battery(_Battery, _Extensible):
         Share of series resistance gained (above -1)
     default_soc : option, default 1
         State of charge at the start, unless the cell or its pack has a start value
+    chemistry : option, optional
+        What the cell is made of, if known. It changes no equation (none | lfp | nmc | nca | lco | lmo |
+        lto | sodium-ion | nimh | lead-acid)
     rc : option, default 0
         The RC pairs of one cell, in ohm and F. With their number, give `rc1_resistance`,
         `rc1_capacitance` and so on. Each may depend on `soc`, `temperature` and `current`
@@ -266,6 +270,7 @@ class Battery(_Battery, _Extensible):
         capacity_fade: Any = ...,
         resistance_growth: Any = ...,
         default_soc: Any = ...,
+        chemistry: Any = ...,
         rc: Any = ...,
         charge_resistance: Any = ...,
         hysteresis: Any = ...,
@@ -463,6 +468,57 @@ class Capacitor(_Capacitor, _Extensible):
         self,
         *,
         capacitance: Any,
+        initial: Any = ...,
+    ) -> None: ...
+
+class CellAgeing(_CellAgeing, _Extensible):
+    """Calendar, cycle and plating loss and resistance growth, calibrated on the ageing tests of a cell.
+
+    It holds under any current. Read `extrapolated_share` with every result: it is the share of the loss that
+    arose outside `calibrated_range`. A life found with this law lies between itself divided by `life_spread`,
+    read at its end, and itself times that. The coefficients' defaults are those of `cell`, and `assumed` names
+    the ones that its tests do not determine.
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    anode_potential : input in V, default 9
+        Of the anode against lithium. At the default, `plating_c_rate` stands in
+    faded : input, default 0
+        Share of its capacity that the battery has lost, set by feedback
+    cell : option, optional
+        The measured cell: lfp-sony, nmc622-denso, nmc811-lgm50, nmc-id3, or a file from `tellegen fit
+        --ageing`
+    initial : mapping, optional
+        Start values of its variables, by name
+
+    Examples
+    --------
+    >>> rig.add("wear", CellAgeing(cell="nmc622-denso")).attach(cell, feedback=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        anode_potential: Any = ...,
+        faded: Any = ...,
+        cell: Any = ...,
         initial: Any = ...,
     ) -> None: ...
 
@@ -1240,6 +1296,9 @@ class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
         Share of series resistance gained (above -1)
     default_soc : option, default 1
         State of charge at the start, unless the cell or its pack has a start value
+    chemistry : option, optional
+        What the cell is made of, if known. It changes no equation (none | lfp | nmc | nca | lco | lmo |
+        lto | sodium-ion | nimh | lead-acid)
     electrolyte : option, default collectors
         Where the electrolyte is read: at the 'collectors', or 'averaged' over each electrode
         (collectors | averaged)
@@ -1300,6 +1359,7 @@ class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
         capacity_fade: Any = ...,
         resistance_growth: Any = ...,
         default_soc: Any = ...,
+        chemistry: Any = ...,
         electrolyte: Any = ...,
         particle_modes: Any = ...,
         initial: Any = ...,

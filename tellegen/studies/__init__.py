@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from tellegen.studies._cooling.study import cooling
     from tellegen.studies._core.study import Plot, Study
     from tellegen.studies._drive.study import Drive, charge_sustaining_factor, drive
+    from tellegen.studies._fit.ageing import fit_ageing
+    from tellegen.studies._fit.ageing_fit import AgeingFit
     from tellegen.studies._fit.battery import fit_battery
     from tellegen.studies._fit.battery_fit import BatteryFit
     from tellegen.studies._fit.comparison import Comparison
@@ -28,5 +30,5 @@ else:
 __all__ = [
     "BatteryFit", "Comparison", "Drive", "Estimate", "Experiment", "Fit", "Optimum", "Plot", "Study",
     "charge_sustaining_factor", "cooling", "drive", "estimate", "fit", "fit_battery", "hybrid_storage_study",
-    "lifetime", "optimal_control", "optimal_management", "pareto", "strategy_gaps", "sweep",
+    "lifetime", "optimal_control", "optimal_management", "pareto", "strategy_gaps", "sweep", "AgeingFit", "fit_ageing",
 ]  # fmt: skip

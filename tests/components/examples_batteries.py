@@ -22,6 +22,7 @@ EXAMPLES = {
     "WangHealth": lambda: parts.WangHealth(**STRESS),
     "SeverityAgeing": lambda: parts.SeverityAgeing(**STRESS),
     "CalendarAgeing": lambda: parts.CalendarAgeing(**STRESS),
+    "CellAgeing": lambda: parts.CellAgeing(cell="lfp-sony", **STRESS),
     "SeiAgeing": lambda: parts.SeiAgeing(anode_potential=0.1, **STRESS),
     "ResistanceHealth": lambda: parts.ResistanceHealth(
         resistance=3e-3, new_resistance=2e-3, end_resistance=4e-3

@@ -1,7 +1,8 @@
 """Batteries: cell models, presets, ageing, management and test protocols.
 
 - `circuit`, `electrochemical`: the cell models `Battery` and `ElectrochemicalCell`. `presets` has the papers' cells.
-- `ageing`, `cycle_counting`: ageing laws that attach to a battery, and rainflow counting after a run.
+- `cell_ageing`: the ageing law that is calibrated on measured cells, whose files are in `data`.
+- `ageing`, `cycle_counting`: the papers' ageing laws, and rainflow counting after a run.
 - `manager`, `kalman`: power limits, and estimates of state of charge and health.
 - `protocols`: the CC-CV `Charger` and the `Cycler`.
 - `pack`: the balancer and frame of `systems.BatteryPack`.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
@@ -31,6 +32,9 @@ _WANG_EXPONENT = 0.55
 # A fractional power has an infinite slope at zero. It is rounded off below this share of a life.
 _NEW = 1e-13
 _READ = ("soc", "current", "temperature")
+# Generous bounds on a cell's highest open-circuit voltage. Above the last it is a pack's, and tells nothing.
+_FULL_VOLTS = {"lfp": (3.0, 3.9), "nmc": (3.55, 4.6), "nca": (3.55, 4.6)}
+_HIGHEST_CELL_VOLTS = 5.0
 
 
 def root(damage: Any, exponent: Any) -> Any:
@@ -93,8 +97,31 @@ def _has(component: Component, name: str) -> bool:
     return name in view.declarations or name in view
 
 
+def _other_chemistry(chemistry: str, battery: Component) -> str | None:
+    """How a battery plainly differs from a chemistry, if it does."""
+    for cell in View(battery).walk():
+        if "chemistry" not in cell.declarations:
+            continue
+        if known := cell.values["chemistry"]:
+            return None if known == chemistry else f"is {known.upper()}"
+        ocv = cell.values.get("ocv")
+        if isinstance(ocv, Table | float) and chemistry in _FULL_VOLTS:
+            full = float(ocv.values.max()) if isinstance(ocv, Table) else ocv
+            lowest, highest = _FULL_VOLTS[chemistry]
+            if not lowest <= full <= highest and full < _HIGHEST_CELL_VOLTS:
+                return f"reaches {full:.3g} V in each cell"
+        return None
+    return None
+
+
 class _Attachable(Component):
     _attached = False
+    _chemistry: ClassVar[str | None] = None
+
+    @property
+    def chemistry(self) -> str | None:
+        """That of the cell which the law was measured on, such as "lfp", or None if it suits any."""
+        return self._chemistry
 
     def _readings(self, battery: Any) -> dict[str, Any]:
         """What the battery offers for each of this law's inputs."""
@@ -139,6 +166,11 @@ class _Attachable(Component):
         ModelError
             If the law is attached already.
 
+        Warns
+        -----
+        UserWarning
+            If the law was measured on another chemistry than the battery's.
+
         Examples
         --------
         >>> rig.add("ageing", WangHealth()).attach(cell, feedback=True)
@@ -151,6 +183,12 @@ class _Attachable(Component):
         if self.attached:
             raise ModelError(f"{law.label} is attached already. Create a law for each battery.")
         readings, given = self._readings(battery), law.given
+        if self.chemistry and (other := _other_chemistry(self.chemistry, battery)):
+            warnings.warn(
+                f"{law.label} is a law for {self.chemistry.upper()} cells, but {View(battery).label} "
+                f"{other}, so its life may be far off. Use a CellAgeing of the battery's chemistry.",
+                stacklevel=2,
+            )
         if feedback:
             self.feed_back(battery)
         for name, reading in readings.items():
@@ -188,9 +226,11 @@ class AgeingLaw(_Attachable, role="battery_ageing"):
             raise InputError(f"{View(battery).label} has no capacity. Give {View(self).label} one, in Ah.")
         return readings
 
+    def _resistance_growth(self) -> Any:
+        return self.resistance_rise * self.capacity_loss / self.end_of_life
+
     def feed_back(self, battery: Component) -> None:
-        growth = self.resistance_rise * self.capacity_loss / self.end_of_life
-        effects = {"capacity_fade": self.capacity_loss, "resistance_growth": growth}
+        effects = {"capacity_fade": self.capacity_loss, "resistance_growth": self._resistance_growth()}
         whole = View(battery)
         cells = [view for view in whole.walk() if effects.keys() <= view.declarations.keys()]
         if not cells:
@@ -206,6 +246,7 @@ class AgeingLaw(_Attachable, role="battery_ageing"):
 
 
 class _ThroughputLaw(AgeingLaw):
+    _chemistry = "lfp"
     reference_capacity = Parameter(
         "Ah", "Capacity of the cell that the law was measured on", default=2.5, above=0
     )
@@ -261,6 +302,7 @@ class SeverityAgeing(_ThroughputLaw):
 class CalendarAgeing(AgeingLaw):
     """Capacity loss of an NMC cell with the root of time, by temperature and state of charge (Geringer 2021)."""
 
+    _chemistry = "nmc"
     prefactor = Parameter(
         "1", "Percent lost in the first day, before the exponential", default=6972.5, above=0
     )
