@@ -22,6 +22,7 @@ from tellegen.files._values import shown
 _RATE = r"(?=.*\b(c|rate|crate)\b)"
 _LOSS = r"\b(loss|fade|lost|verlust|kapazitätsverlust)\b"
 _CAPACITY = r"\b(capacity|cap|q|soh|retention|health|kapazität|kapazitaet)\b"
+_RELATIVE = r"fraction|\brel|soh|health|retention|norm|%"
 _TITLES = {
     "resistance": [r"\b(resistance|dcir|dcr|ir|widerstand|innenwiderstand)\b", r"^r\b"],
     "capacity": [rf"^(?!.*\b(nominal|rated|initial|throughput)\b).*({_CAPACITY}|{_LOSS})"],
@@ -135,9 +136,7 @@ def _columns(frame: Frame) -> dict[str, Column]:
             continue
         # Capacity and resistance often stand both as measured and as a share, and any of them will do.
         if role in ("capacity", "resistance"):
-            matches = [one for one in matches if re.search("fraction|rel|soh|retention|%", _words(one))][
-                :1
-            ] or matches
+            matches = [one for one in matches if re.search(_RELATIVE, _words(one))][:1] or matches
         if len(matches) > 1 and role not in (*_LABELS, "time"):
             raise InputError(
                 f"several columns may hold the {role}: {listing(shown(one.key) for one in matches)}. "
@@ -200,7 +199,8 @@ class _Checkups:
         change = re.search(_LOSS if role == "capacity" else "growth|increase|rise", _words(column))
         is_share = any(unit.to("1") for unit in column.units) or role in self.frame.options.units
         if not change and not is_share:
-            return column.numbers
+            in_percent = re.search(_RELATIVE, _words(column)) and np.nanmedian(column.numbers) > 10
+            return column.numbers / 100 if in_percent else column.numbers
         plain = "%" if role == "capacity" and np.nanmax(column.numbers) > 1 else None
         share = self.frame.read(column, role, "1", ["%", "1"], plain)
         return 1 + (-share if role == "capacity" else share) if change else share
@@ -287,6 +287,11 @@ class _Checkups:
             raise InputError(f"{place} has no check-up with a time after its start. Give its days.")
         order = np.lexsort((cycles, days))
         days, cycles = days[order], cycles[order]
+        if (falls := np.diff(cycles) < 0).any():
+            raise (self.columns.get("efc") or self.columns["cycles"]).fault(
+                rows[order[int(falls.argmax()) + 1]],
+                "Cycles cannot fall with time. Correct it, or tell the cells apart in a column cell.",
+            )
         capacity, resistance = (
             self._relative(role, self.values[role][rows][order], days, place)
             for role in ("capacity", "resistance")
@@ -333,5 +338,5 @@ class _Checkups:
         if column is None or not np.nanmedian(self.values[role]) < 10:
             return False
         return any(unit.to("1") for unit in column.units) or bool(
-            re.search(f"fraction|rel|soh|retention|norm|{_LOSS}", _words(column))
+            re.search(f"{_RELATIVE}|{_LOSS}", _words(column))
         )

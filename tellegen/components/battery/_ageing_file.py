@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-import math
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tellegen._atomic import replacing
+from tellegen.components.battery._ageing_form import COEFFICIENTS
 from tellegen.components.battery._file import _content, _entries
 from tellegen.components.battery.circuit import CHEMISTRIES
 from tellegen.errors import InputError, listing, suggestion
@@ -55,8 +55,8 @@ def located(cell: Any) -> Path:
     )
 
 
-def read_ageing_file(path: Path, names: Collection[str]) -> Calibration:
-    """What a file holds, whose parameters must be among `names`."""
+def read_ageing_file(path: Path) -> Calibration:
+    names = tuple(COEFFICIENTS)
     with reading(path, _LARGEST) as data:
         content = _content(data)
         if not isinstance(content, dict) or content.get("format") != _FORMAT:
@@ -68,10 +68,14 @@ def read_ageing_file(path: Path, names: Collection[str]) -> Calibration:
             )
         _entries(content, "it", _KEYS[:2], _KEYS)
         parameters, assumed = content["parameters"], content.get("assumed", [])
-        _entries(parameters, "'parameters'", (), tuple(names))
+        _entries(parameters, "'parameters'", (), names)
         for name in names:
             if not _is_number(parameters.get(name)):
                 raise InputError(f"its parameter '{name}' must be given, as a number.")
+            try:
+                COEFFICIENTS[name].accept(parameters[name])
+            except InputError as error:
+                raise InputError(f"its parameter '{name}': {error}") from None
         if not isinstance(assumed, list) or not all(isinstance(one, str) and one in names for one in assumed):
             raise InputError("'assumed' must be a list of its parameters' names.")
         if (chemistry := content.get("chemistry")) not in (None, *CHEMISTRIES):
@@ -80,7 +84,7 @@ def read_ageing_file(path: Path, names: Collection[str]) -> Calibration:
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+    return type(value) in (int, float) and abs(value) < 1e300
 
 
 def _ranges(content: Any) -> Ranges:

@@ -8,15 +8,65 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from tellegen.model import Parameter
+
 REFERENCE_TEMPERATURE = 298.15
 YEAR_DAYS, CYCLES = 365.25, 1000
 # Of the play operators: each follows the state of charge only in cycles that are deeper than its width.
 WIDTHS = (0.05, 0.35, 0.7)
 _GAS_CONSTANT = 8.314
-# In state of charge: the range over which a nearly empty cell differs, and the width of graphite's last step.
-_NEARLY_EMPTY, _STEP = 0.15, 0.05
+# In state of charge: below what storage is gentle, below what cycling is harsh, and graphite's last step.
+_NEARLY_EMPTY, _EMPTY, _STEP = 0.15, 0.04, 0.05
 # The mean C-rate at which the recoverable loss sets in. Tests show it at 1 C, and not under a profile at 0.2 C.
 _NONSTOP = 0.6
+
+
+def _number(meaning: str, unit: str = "1", **bounds: Any) -> Parameter:
+    return Parameter(unit, meaning, **(bounds or {"at_least": 0}))
+
+
+COEFFICIENTS = {
+    "calendar_rate": _number("Loss in a year at 25 °C and half charge, by the mechanism that heat drives"),
+    "calendar_energy": _number("Its activation energy", "J/mol"),
+    "calendar_soc_slope": _number("Slope of its logarithm over the state of charge"),
+    "calendar_exponent": _number("Its power of time", above=0, at_most=1),
+    "calendar_mild_rate": _number("Loss in a year at 25 °C, by the mechanism that heat hardly drives"),
+    "calendar_full_rate": _number("What that gains in a full cell"),
+    "calendar_full_soc": _number("State of charge at which it has gained half"),
+    "calendar_mild_energy": _number("Its activation energy", "J/mol"),
+    "calendar_mild_exponent": _number("Its power of time", above=0, at_most=1),
+    "calendar_empty_relief": _number("An empty cell's calendar loss is divided by 1 plus this"),
+    "cycle_rate": _number("Scale of the loss in 1000 full cycles"),
+    "cycle_energy": _number("Its activation energy", "J/mol"),
+    "cycle_soc_slope": _number("Slope of its logarithm over the state of charge"),
+    "cycle_empty_share": _number("What it gains in an empty cell"),
+    "cycle_cold_share": _number("Share at 25 °C of the mechanism that cold drives"),
+    "cycle_cold_energy": _number("Its activation energy, towards the cold", "J/mol"),
+    "cycle_cold_soc_slope": _number("Slope of its logarithm over the state of charge"),
+    "cycle_cold_floor": _number("Temperature below which it is held", "K", above=0),
+    "cycle_charge_slope": _number("Share that the cycle loss gains for each C of charge"),
+    "cycle_discharge_slope": _number("The same for discharge"),
+    "cycle_exponent": _number("Power of the number of cycles", above=0, at_most=1),
+    "depth_weight0": _number("Weight of all travel of the state of charge", above=0),
+    **{
+        f"depth_weight{number}": _number(f"Weight of its travel beyond {width:g} in one direction")
+        for number, width in enumerate(WIDTHS, 1)
+    },
+    "recoverable_level": _number("Scale of the recoverable loss", at_least=0, neutral=0),
+    "recoverable_soc": _number("State of charge at which it is largest"),
+    "recoverable_soc_width": _number("Distance from there at which it has fallen to 37 %", above=0),
+    "recoverable_ripple": _number("Weight of the shallowest cycles in it"),
+    "recoverable_overlap": _number("E-foldings by which it shrinks for each unit of permanent loss"),
+    "recoverable_time": _number("Time constant of its rise", "day", above=0),
+    "plating_c_rate": _number("C-rate of charge that starts plating at 25 °C and half charge", above=0),
+    "plating_energy": _number("Activation energy of that limit", "J/mol"),
+    "plating_share": _number("Share of the charge at risk that is lost"),
+    "calendar_resistance": _number("Resistance growth for each unit of calendar loss"),
+    "cycle_resistance": _number("Resistance growth for each unit of cycle and plating loss"),
+    "loss_error": _number("Relative error of the loss within the calibrated range"),
+    "extrapolation_error": _number("Relative error of the loss outside it"),
+    "plating_error": _number("Relative error of the plating loss"),
+}
 
 
 class Form(NamedTuple):
@@ -28,16 +78,17 @@ class Form(NamedTuple):
     def arrhenius(self, energy: Any, temperature: Any) -> Any:
         return self.exp(energy / _GAS_CONSTANT * (1 / REFERENCE_TEMPERATURE - 1 / temperature))
 
-    def calendar(self, k: Any, temperature: Any, soc: Any) -> Any:
-        """The loss after a year of storage. Neither of its two mechanisms slows with heat or a fuller cell."""
-        relief = (1 + k.calendar_empty_relief * self.exp(-soc / _NEARLY_EMPTY)) ** -1
-        slope = self.exp(k.calendar_soc_slope * (soc - 0.5))
-        everywhere = k.calendar_rate * self.arrhenius(k.calendar_energy, temperature) * slope
-        step = 1 / (1 + self.exp((k.calendar_full_soc - soc) / _STEP))
-        mild = (k.calendar_mild_rate + k.calendar_full_rate * step) * self.arrhenius(
-            k.calendar_mild_energy, temperature
+    def calendar(self, k: Any, temperature: Any, soc: Any) -> list[tuple[Any, Any]]:
+        """For each of two mechanisms, the loss after a year of storage and its power of time."""
+        relief = 1 + k.calendar_empty_relief * self.exp(-soc / _NEARLY_EMPTY)
+        hot = k.calendar_rate * self.exp(k.calendar_soc_slope * (soc - 0.5))
+        mild = k.calendar_mild_rate + k.calendar_full_rate / (
+            1 + self.exp((k.calendar_full_soc - soc) / _STEP)
         )
-        return (everywhere + mild) * relief
+        return [
+            (hot * self.arrhenius(k.calendar_energy, temperature) / relief, k.calendar_exponent),
+            (mild * self.arrhenius(k.calendar_mild_energy, temperature) / relief, k.calendar_mild_exponent),
+        ]
 
     def cycle(self, k: Any, temperature: Any, soc: Any, charge: Any, discharge: Any) -> Any:
         """The loss after 1000 full cycles, if all of each met this stress."""
@@ -46,9 +97,7 @@ class Form(NamedTuple):
             -k.cycle_cold_energy, self.larger(temperature, k.cycle_cold_floor)
         )
         cold = cold * self.exp(k.cycle_cold_soc_slope * (soc - 0.5))
-        level = self.exp(k.cycle_soc_slope * (soc - 0.5)) + k.cycle_empty_share * self.exp(
-            -soc / _NEARLY_EMPTY
-        )
+        level = self.exp(k.cycle_soc_slope * (soc - 0.5)) + k.cycle_empty_share * self.exp(-soc / _EMPTY)
         rate = 1 + k.cycle_charge_slope * charge + k.cycle_discharge_slope * discharge
         return k.cycle_rate * (self.arrhenius(k.cycle_energy, temperature) * level + cold) * rate
 

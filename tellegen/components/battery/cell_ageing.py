@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import sympy
@@ -15,6 +15,7 @@ import sympy
 from tellegen.components._math import clip, larger
 from tellegen.components.battery._ageing_file import CELLS, Calibration, Ranges, located, read_ageing_file
 from tellegen.components.battery._ageing_form import (
+    COEFFICIENTS,
     CYCLES,
     WIDTHS,
     YEAR_DAYS,
@@ -25,7 +26,7 @@ from tellegen.components.battery._ageing_form import (
 )
 from tellegen.components.battery.ageing import AgeingLaw, damage_state, root
 from tellegen.errors import InputError
-from tellegen.model import Component, Eq, Input, Option, Parameter, Variable, View, constant, der, no_event
+from tellegen.model import Component, Eq, Input, Option, Variable, View, constant, der, no_event
 
 _FORM = Form(sympy.exp, lambda first, second: no_event(larger(first, second)))
 _HOUR = constant("3600 s")
@@ -42,52 +43,6 @@ _CENTURY_HOURS, _MANY_CHARGES = 100 * YEAR_DAYS * 24, 1e4
 _LEAST_CAPACITY = 0.1
 
 
-def _number(meaning: str, unit: str = "1", **bounds: Any) -> Parameter:
-    return Parameter(unit, meaning, **(bounds or {"at_least": 0}))
-
-
-_COEFFICIENTS = {
-    "calendar_rate": _number("Loss in a year at 25 °C and half charge, by the mechanism that heat drives"),
-    "calendar_energy": _number("Its activation energy", "J/mol"),
-    "calendar_soc_slope": _number("Slope of its logarithm over the state of charge"),
-    "calendar_mild_rate": _number("Loss in a year at 25 °C, by the mechanism that heat hardly drives"),
-    "calendar_full_rate": _number("What that gains in a full cell"),
-    "calendar_full_soc": _number("State of charge at which it has gained half"),
-    "calendar_mild_energy": _number("Its activation energy", "J/mol"),
-    "calendar_empty_relief": _number("An empty cell's calendar loss is divided by 1 plus this"),
-    "calendar_exponent": _number("Power of time", above=0, at_most=1),
-    "cycle_rate": _number("Scale of the loss in 1000 full cycles"),
-    "cycle_energy": _number("Its activation energy", "J/mol"),
-    "cycle_soc_slope": _number("Slope of its logarithm over the state of charge"),
-    "cycle_empty_share": _number("What it gains in an empty cell"),
-    "cycle_cold_share": _number("Share at 25 °C of the mechanism that cold drives"),
-    "cycle_cold_energy": _number("Its activation energy, towards the cold", "J/mol"),
-    "cycle_cold_soc_slope": _number("Slope of its logarithm over the state of charge"),
-    "cycle_cold_floor": _number("Temperature below which it is held", "K", above=0),
-    "cycle_charge_slope": _number("Share that the cycle loss gains for each C of charge"),
-    "cycle_discharge_slope": _number("The same for discharge"),
-    "cycle_exponent": _number("Power of the number of cycles", above=0, at_most=1),
-    "depth_weight0": _number("Weight of all travel of the state of charge", above=0),
-    **{
-        f"depth_weight{number}": _number(f"Weight of its travel beyond {width:g} in one direction")
-        for number, width in enumerate(WIDTHS, 1)
-    },
-    "recoverable_level": _number("Scale of the recoverable loss", at_least=0, neutral=0),
-    "recoverable_soc": _number("State of charge at which it is largest"),
-    "recoverable_soc_width": _number("Distance from there at which it has fallen to 37 %", above=0),
-    "recoverable_ripple": _number("Weight of the shallowest cycles in it"),
-    "recoverable_overlap": _number("E-foldings by which it shrinks for each unit of permanent loss"),
-    "recoverable_time": _number("Time constant of its rise", "day", above=0),
-    "plating_c_rate": _number("C-rate of charge that starts plating at 25 °C and half charge", above=0),
-    "plating_energy": _number("Activation energy of that limit", "J/mol"),
-    "plating_share": _number("Share of the charge at risk that is lost"),
-    "calendar_resistance": _number("Resistance growth for each unit of calendar loss"),
-    "cycle_resistance": _number("Resistance growth for each unit of cycle and plating loss"),
-    "loss_error": _number("Relative error of the loss within the calibrated range"),
-    "extrapolation_error": _number("Relative error of the loss outside it"),
-}
-
-
 def _positive(value: Any) -> Any:
     return no_event(larger(value, 0))
 
@@ -98,6 +53,15 @@ def _share(value: Any) -> Any:
 
 def _memory(meaning: str) -> Variable:
     return Variable("1", meaning, start=0, nominal=0.1)
+
+
+class _PowerLaw(NamedTuple):
+    """One mechanism's loss, its exponent, its state, and what that gained outside the calibrated range."""
+
+    loss: Any
+    power: Any
+    damage: Any
+    outside: Any
 
 
 class CellAgeing(AgeingLaw):
@@ -132,10 +96,14 @@ class CellAgeing(AgeingLaw):
     plating_charge = Variable("Ah", "Charge that one cell took, weighted by that risk")
     extrapolated_share = Variable("1", "Share of the permanent loss from outside the calibrated range")
     life_spread = Variable("1", "Factor by which the life may be shorter or longer")
-    calendar_damage = damage_state("Share of the life that time alone would have used")
+    calendar_damage = damage_state(
+        "Share of the life that the calendar mechanism of heat alone would have used"
+    )
+    mild_damage = damage_state("The same for the mild calendar mechanism")
     cycle_damage = damage_state("Share of the life that cycling alone would have used")
     plating_damage = damage_state("Share of the life that plating has used")
     calendar_outside_damage = damage_state("What `calendar_damage` gained outside the calibrated range")
+    mild_outside_damage = damage_state("The same for `mild_damage`")
     cycle_outside_damage = Variable("1", "The same for `cycle_damage`", start=0, nominal=1e-5)
     risk_damage = damage_state("`plating_charge`, in units of 10,000 capacities")
     play1 = _memory("Lead of the state of charge over the narrow play operator")
@@ -181,15 +149,9 @@ class CellAgeing(AgeingLaw):
     def _calibrate(self, cell: Any) -> str:
         """Make a cell's coefficients the defaults, and return its name or its file's full path."""
         path = located(cell)
-        law = read_ageing_file(path, _COEFFICIENTS)
-        declared = {name: replace(one, default=law.parameters[name]) for name, one in _COEFFICIENTS.items()}
-        for name, one in declared.items():
-            try:
-                one.accept(one.default)
-            except InputError as error:
-                raise InputError(f"In '{path}', the parameter '{name}': {error}") from None
-        for name, one in declared.items():
-            self.declare(name, one)
+        law = read_ageing_file(path)
+        for name, declared in COEFFICIENTS.items():
+            self.declare(name, replace(declared, default=law.parameters[name]))
         vars(self)["_calibration"] = law
         return cell if cell in CELLS else str(path)
 
@@ -290,7 +252,7 @@ class CellAgeing(AgeingLaw):
                 name: getattr(self, name)
                 if one.unit == "1"
                 else getattr(self, name) / constant(f"1 {one.unit}")
-                for name, one in _COEFFICIENTS.items()
+                for name, one in COEFFICIENTS.items()
             }
         )
         end, soc, temperature = self.end_of_life, _share(self.soc), self.temperature / constant("1 K")
@@ -305,11 +267,17 @@ class CellAgeing(AgeingLaw):
             travels.append((up + down) * left)
             rising.append(up * left)
 
-        stored = (_FORM.calendar(k, temperature, soc) / end) ** (1 / k.calendar_exponent)
-        stored = stored / (YEAR_DAYS * 24 * _HOUR)
-        yield Eq(der(self.calendar_damage), stored)
         outside = self._outside("calendar", temperature_k=temperature, soc=soc)
-        yield Eq(der(self.calendar_outside_damage), stored * outside)
+        laws = []
+        for name, (loss, power) in zip(
+            ("calendar", "mild"), _FORM.calendar(k, temperature, soc), strict=True
+        ):
+            whole, beyond = getattr(self, f"{name}_damage"), getattr(self, f"{name}_outside_damage")
+            stored = (loss / end) ** (1 / power) / (YEAR_DAYS * 24 * _HOUR)
+            yield Eq(der(whole), stored)
+            yield Eq(der(beyond), stored * outside)
+            laws.append(_PowerLaw(end * root(whole, power), power, whole, beyond))
+        yield Eq(self.calendar_loss, sum(law.loss for law in laws))
 
         cycled = (_FORM.cycle(k, temperature, soc, charge, discharge) / end) ** (1 / k.cycle_exponent)
         cycled, weights = cycled / (2 * CYCLES * _HOUR), depth_weights(k)
@@ -324,8 +292,10 @@ class CellAgeing(AgeingLaw):
         yield Eq(der(self.cycle_outside_damage), cycled * (outside * travel + (1 - outside) * untested))
 
         yield from self._plating(k, temperature, charge, rising[0])
-        yield Eq(self.calendar_loss, end * root(self.calendar_damage, k.calendar_exponent))
         yield Eq(self.cycle_loss, end * root(self.cycle_damage, k.cycle_exponent))
+        laws.append(
+            _PowerLaw(self.cycle_loss, k.cycle_exponent, self.cycle_damage, self.cycle_outside_damage)
+        )
         permanent = self.calendar_loss + self.cycle_loss + self.plating_loss
         yield from self._recoverable(k, travels, permanent)
         yield Eq(self.damage, permanent / end)
@@ -335,19 +305,14 @@ class CellAgeing(AgeingLaw):
             k.calendar_resistance * self.calendar_loss
             + k.cycle_resistance * (permanent - self.calendar_loss),
         )
-        yield from self._uncertainty(k, permanent)
+        yield from self._uncertainty(k, laws, _positive(permanent) + _TINY)
 
-    def _uncertainty(self, k: Any, permanent: Any) -> Iterable[Any]:
-        total = _positive(permanent) + _TINY
-        calendar, cycle = (
-            loss * _share(outside / (_positive(whole) + _TINY))
-            for loss, outside, whole in (
-                (self.calendar_loss, self.calendar_outside_damage, self.calendar_damage),
-                (self.cycle_loss, self.cycle_outside_damage, self.cycle_damage),
-            )
-        )
-        yield Eq(self.extrapolated_share, _share((calendar + cycle + self.plating_loss) / total))
-        error = k.loss_error + self.extrapolated_share * (k.extrapolation_error - k.loss_error)
+    def _uncertainty(self, k: Any, laws: list[_PowerLaw], total: Any) -> Iterable[Any]:
+        beyond = sum(law.loss * _share(law.outside / (_positive(law.damage) + _TINY)) for law in laws) / total
+        plated = _share(self.plating_loss / total)
+        yield Eq(self.extrapolated_share, _share(beyond + plated))
+        error = (1 - self.extrapolated_share) * k.loss_error
+        error += (self.extrapolated_share - plated) * k.extrapolation_error + plated * k.plating_error
         # A loss that grows as a power of time turns its own error into the inverse power of that in the life.
-        slowing = (1 - k.calendar_exponent) * self.calendar_loss + (1 - k.cycle_exponent) * self.cycle_loss
-        yield Eq(self.life_spread, (1 + error) ** (1 / (1 - slowing / total)))
+        power = 1 - sum((1 - law.power) * law.loss for law in laws) / total
+        yield Eq(self.life_spread, (1 + error) ** (1 / power))

@@ -35,7 +35,7 @@ _BEFORE_KNEE = 0.8
 # A shallow test without rest that regains this much capacity shows a recoverable loss.
 _REGAINED = 0.015
 # No test here measures plating. docs/ageing.md gives the reasons for these values.
-_PLATING = {"plating_c_rate": 2.0, "plating_energy": 40e3, "plating_share": 0.003}
+_PLATING = {"plating_c_rate": 2.0, "plating_energy": 40e3, "plating_share": 0.003, "plating_error": 3.0}
 # Resistance growth for each unit of loss, and the standard deviations of that and of a test's resistance.
 _RESISTANCE_PRIOR, _RESISTANCE_SPREAD, _RESISTANCE_SCATTER = 1.5, 1.0, 0.1
 # The error that nine in ten held-out conditions stay within, of those that lost more than a check-up's noise.

@@ -33,20 +33,21 @@ PRIORS = {
     "calendar_full_soc": (0.7, 0.1),
     "calendar_mild_energy": (15e3, 0.7),
     "calendar_exponent": (0.55, 0.15),
+    "calendar_mild_exponent": (0.5, 0.4),
     "cycle_rate": (0.06, 1.5),
     "cycle_energy": (15e3, 0.8),
-    "cycle_cold_share": (0.1, 1.5),
+    "cycle_cold_share": (0.2, 1.0),
     "cycle_cold_energy": (58e3, 0.3),
-    "cycle_cold_soc_slope": (2.0, 1.0),
+    "cycle_cold_soc_slope": (3.0, 0.4),
     "cycle_soc_slope": (0.5, 1.0),
-    "cycle_empty_share": (0.2, 2.0),
-    "cycle_charge_slope": (0.2, 1.0),
+    "cycle_empty_share": (1.0, 2.5),
+    "cycle_charge_slope": (0.05, 1.0),
     "cycle_discharge_slope": (0.1, 1.0),
     "cycle_exponent": (0.65, 0.25),
-    "depth_weight0": (0.04, 1.2),
-    "depth_weight1": (0.2, 1.2),
+    "depth_weight0": (0.05, 1.2),
+    "depth_weight1": (0.35, 1.2),
     "depth_weight2": (0.65, 1.2),
-    "depth_weight3": (1.1, 1.2),
+    "depth_weight3": (0.65, 1.2),
 }
 RECOVERABLE_PRIORS = {
     "recoverable_level": (0.1, 1.0),
@@ -57,14 +58,14 @@ RECOVERABLE_PRIORS = {
     "recoverable_time": (50.0, 0.7),
 }
 # Exponents stay where the loss is defined and slows with time.
-_EXPONENTS = (0.3, 1.0)
+_EXPONENTS = (0.25, 1.0)
 # The scatter of a whole test about the law, as a share of the capacity. It weighs the data against the priors.
 _SCATTER = 0.01
 # A coefficient counts as assumed while the data leave it this share of its prior spread.
 UNINFORMED = 0.8
 # Rates that differ by less than this factor count as one.
 _OTHER_RATE = 1.2
-_NODES, _SHARES = np.polynomial.legendre.leggauss(12)
+_NODES, _SHARES = np.polynomial.legendre.leggauss(16)
 _NODES, _SHARES = (_NODES + 1) / 2, _SHARES / 2
 
 
@@ -107,9 +108,11 @@ class Duties:
         def wear(soc: Any, charge: Any, discharge: Any) -> Any:
             return FORM.cycle(k, self.temperature, soc, charge, discharge) ** (1 / k.cycle_exponent)
 
-        stored = FORM.calendar(k, self.temperature, self.lowest + self.depth * _NODES)
-        stored = (stored ** (1 / k.calendar_exponent) * _SHARES).sum(-1, keepdims=True)
-        calendar = (rows(stored) * self.days / YEAR_DAYS) ** k.calendar_exponent[..., 0]
+        calendar = sum(
+            (rows((loss ** (1 / power) * _SHARES).sum(-1, keepdims=True)) * self.days / YEAR_DAYS)
+            ** power[..., 0]
+            for loss, power in FORM.calendar(k, self.temperature, self.lowest + self.depth * _NODES)
+        )
         cycled = sum(
             weight * self._over_strokes(width, wear)
             for weight, width in zip(depth_weights(k), (0, *WIDTHS), strict=True)

@@ -128,15 +128,15 @@ def test_small_swings_within_a_discharge_count_as_small():
 
 def test_loss_never_falls_and_new_stress_goes_on_from_the_present_loss():
     model, year = bench("nmc622-denso"), 365.25 * DAY
+    roots = {"wear.calendar_exponent": 0.5, "wear.calendar_mild_rate": 0, "wear.calendar_full_rate": 0}
     air = tg.Profile([0, year, year + 1, 2 * year], [318.15, 318.15, 283.15, 283.15])
     hot, cold, both = (
-        model.simulate(time, parameters={"air.temperature": temperature}, initial={"cell.soc": 0.9})
+        model.simulate(time, parameters={"air.temperature": temperature, **roots}, initial={"cell.soc": 0.9})
         for time, temperature in ((year, 318.15), (year, 283.15), (2 * year, air))
     )
-    power = 1 / tg.model.View(parts.CellAgeing(cell="nmc622-denso")).values["calendar_exponent"]
     assert np.diff(both["wear.capacity_loss"]).min() >= 0
-    assert end(both, "capacity_loss") ** power == pytest.approx(
-        end(hot, "capacity_loss") ** power + end(cold, "capacity_loss") ** power, rel=1e-4
+    assert end(both, "capacity_loss") ** 2 == pytest.approx(
+        end(hot, "capacity_loss") ** 2 + end(cold, "capacity_loss") ** 2, rel=1e-4
     )
 
 
@@ -155,17 +155,22 @@ def test_wear_outside_the_tests_is_counted_and_widens_the_range_of_life():
     assert end(inside, "extrapolated_share") < 0.02
     for outside in (
         cycled("nmc622-denso", 0.8, 0.9, 0.33, 1, celsius=75),
-        cycled("nmc622-denso", 0.8, 0.9, 3, 4, celsius=45),
         run("nmc622-denso", [100], [0], 0.5, celsius=-10),
         run("nmc811-lgm50", [100], [0], 0.5),
         cycled("nmc-id3", 0.3, 0.8, 1, 1, celsius=29),
     ):
         assert 0.7 < end(outside, "extrapolated_share") <= 1
         assert end(outside, "life_spread") > 1.2 * end(inside, "life_spread")
+    fast = cycled("nmc622-denso", 0.8, 0.9, 3, 4, celsius=45)
+    assert end(fast, "extrapolated_share") == pytest.approx(
+        1 - end(fast, "calendar_loss") / end(fast, "capacity_loss"), rel=1e-3
+    )
 
 
 def test_the_spread_of_life_is_that_of_the_loss_through_the_power_of_time():
-    stored = run("lfp-sony", [100], [0], 0.5, calendar_exponent=0.5, loss_error=0.2)
+    stored = run(
+        "lfp-sony", [100], [0], 0.5, calendar_exponent=0.5, calendar_mild_exponent=0.5, loss_error=0.2
+    )
     assert end(stored, "life_spread") == pytest.approx(1.2**2)
 
 
@@ -257,3 +262,18 @@ def test_a_spoilt_file_is_refused(tmp_path, change, words):
 def test_an_unknown_cell_lists_the_known_ones(values):
     with pytest.raises(tg.InputError, match="nmc622-denso"):
         parts.CellAgeing(**values)
+
+
+@pytest.mark.slow
+def test_optimal_control_finds_that_charging_late_ages_least():
+    pytest.importorskip("casadi")
+    rig = tg.System()
+    cell = rig.add("cell", parts.Battery(capacity=1, ocv=NMC, resistance=0.02, initial={"soc": 0.2}))
+    source = rig.add("source", parts.CurrentSource(current=0))
+    rig.connect(cell.p, source.p)
+    rig.connect(cell.n, source.n)
+    aged = {f"{name}_damage": 0.01 for name in ("calendar", "mild", "cycle")}
+    rig.add("wear", parts.CellAgeing(cell="nmc622-denso", initial=aged)).attach(cell)
+    best = tg.studies.optimal_control(
+        rig, "8 h", free={"source.current": (0, 0.5)}, final_cost="wear.damage", end={"cell.soc": 0.9}
+    )
