@@ -19,7 +19,7 @@ from tellegen.files._units import words_of
 from tellegen.files._values import shown
 
 # For each quantity, patterns over the lower-case words of a title, from the surest to the least sure.
-_RATE = r"(?=.*\b(c|rate|crate)\b)"
+_RATE = r"(?!.*\b(peak|max|maximum)\b)(?=.*\b(c|rate|crate)\b)"
 _LOSS = r"\b(loss|fade|lost|verlust|kapazitätsverlust)\b"
 _CAPACITY = r"\b(capacity|cap|q|soh|retention|health|kapazität|kapazitaet)\b"
 _RELATIVE = r"fraction|\brel|soh|health|retention|norm|%"

@@ -30,8 +30,9 @@ from tellegen.model import Component, Eq, Input, Option, Variable, View, constan
 
 _FORM = Form(sympy.exp, lambda first, second: no_event(larger(first, second)))
 _HOUR = constant("3600 s")
-# A play operator follows with this lag, in hours. That makes it continuous, so it needs no event.
-_PLAY_LAG = 10 / 3600
+# A play operator moves at 1 C when it lags by this state of charge, and with the square of its lag. That is
+# smooth, so it needs no event, and it comes to rest without being stiff.
+_PLAY_LAG = 0.003
 # Wear counts as extrapolated by 63 % at this distance from the tests. That of a rate is a share of the highest.
 _MARGINS = {"temperature_k": 3.0, "soc": 0.05, "c_rate": 0.25}
 # The risk of plating is one half at this many volts below the potential of lithium.
@@ -217,16 +218,18 @@ class CellAgeing(AgeingLaw):
         slopes = [0, *(np.diff(np.array(wear, object)) / np.diff(depths))]
         return [later - earlier for earlier, later in pairwise(slopes)]
 
-    def _plating(self, k: Any, temperature: Any, charge: Any, sustained: Any) -> Iterable[Any]:
+    def _plating(self, k: Any, temperature: Any, charge: Any) -> Iterable[Any]:
         if self.is_neutral("anode_potential"):
             excess = _positive(charge / _FORM.plating_limit(k, temperature, _share(self.soc)) - 1)
+            # A pulse of braking is over before the particles' surface fills, which that limit does not know.
+            sustained = _share(self.play1 / (WIDTHS[0] / 2))
         else:
-            excess, sustained = _positive(-self.anode_potential / constant("1 V")) / _PLATING_VOLTS, charge
+            excess, sustained = _positive(-self.anode_potential / constant("1 V")) / _PLATING_VOLTS, 1
         yield Eq(self.plating_risk, excess**2 / (1 + excess**2))
         yield Eq(der(self.risk_damage), self.plating_risk * charge / _MANY_CHARGES / _HOUR)
         yield Eq(self.plating_charge, self.risk_damage * _MANY_CHARGES * self.capacity)
-        # A pulse of braking is over before the particles' surface fills, which the rate limit does not know.
-        plated = k.plating_share * self.plating_risk * sustained
+        # Convex in the current, so that a burst is never the gentler way to charge.
+        plated = k.plating_share * charge * sustained * (excess / (1 + excess)) ** 2
         yield Eq(der(self.plating_damage), plated / self.end_of_life / _HOUR)
         yield Eq(self.plating_loss, self.end_of_life * self.plating_damage)
 
@@ -260,12 +263,11 @@ class CellAgeing(AgeingLaw):
         charge, discharge = _positive(-rate), _positive(rate)
         # A faded cell's state of charge swings further with the same charge, but cycles count in new capacities.
         left = 1 if self.is_neutral("faded") else no_event(larger(1 - self.faded, _LEAST_CAPACITY))
-        travels, rising = [charge + discharge], []
+        travels = [charge + discharge]
         for lead, width in zip((self.play1, self.play2, self.play3), WIDTHS, strict=True):
-            up, down = (_positive(way * lead - width / 2) / _PLAY_LAG for way in (1, -1))
+            up, down = ((_positive(way * lead - width / 2) / _PLAY_LAG) ** 2 for way in (1, -1))
             yield Eq(der(lead), (-rate / left - up + down) / _HOUR)
             travels.append((up + down) * left)
-            rising.append(up * left)
 
         outside = self._outside("calendar", temperature_k=temperature, soc=soc)
         laws = []
@@ -291,7 +293,7 @@ class CellAgeing(AgeingLaw):
         )
         yield Eq(der(self.cycle_outside_damage), cycled * (outside * travel + (1 - outside) * untested))
 
-        yield from self._plating(k, temperature, charge, rising[0])
+        yield from self._plating(k, temperature, charge)
         yield Eq(self.cycle_loss, end * root(self.cycle_damage, k.cycle_exponent))
         laws.append(
             _PowerLaw(self.cycle_loss, k.cycle_exponent, self.cycle_damage, self.cycle_outside_damage)

@@ -98,7 +98,7 @@ def test_the_closed_form_of_the_fit_equals_the_component(cell, depth, soc, charg
     test = AgeingTest("", celsius + 273.15, soc, depth, charge, 1, *ends)
     losses = Duties([test]).losses(json.loads((FOLDER / f"{cell}.json").read_text())["parameters"])
     assert end(result, "calendar_loss") == pytest.approx(losses.calendar[0], rel=1e-3)
-    # The operators lag by 10 s, and start in the middle of their play.
+    # The operators lag a little, and start in the middle of their play.
     assert end(result, "cycle_loss") == pytest.approx(losses.cycle[0], rel=0.02)
     # The mean C-rate takes the first of these 20 days to rise.
     assert end(result, "recoverable_loss") == pytest.approx(losses.recoverable[0], rel=0.1)
@@ -265,15 +265,17 @@ def test_an_unknown_cell_lists_the_known_ones(values):
 
 
 @pytest.mark.slow
-def test_optimal_control_finds_that_charging_late_ages_least():
+def test_optimal_control_tapers_a_fast_charge():
     pytest.importorskip("casadi")
     rig = tg.System()
     cell = rig.add("cell", parts.Battery(capacity=1, ocv=NMC, resistance=0.02, initial={"soc": 0.2}))
     source = rig.add("source", parts.CurrentSource(current=0))
     rig.connect(cell.p, source.p)
     rig.connect(cell.n, source.n)
-    aged = {f"{name}_damage": 0.01 for name in ("calendar", "mild", "cycle")}
-    rig.add("wear", parts.CellAgeing(cell="nmc622-denso", initial=aged)).attach(cell)
-    best = tg.studies.optimal_control(
-        rig, "8 h", free={"source.current": (0, 0.5)}, final_cost="wear.damage", end={"cell.soc": 0.9}
-    )
+    rig.add("wear", parts.CellAgeing(cell="nmc622-denso", temperature="25 degC")).attach(cell)
+    goal = {"final_cost": "wear.damage", "final_constraints": {"cell.soc": 0.9}}
+    best = tg.studies.optimal_control(rig, 900, free={"source.current": (0, 6)}, step=15, restarts=0, **goal)
+    steady = rig.simulate(900, parameters={"source.current": 2.8})
+    assert end(best.result, "damage") < end(steady, "damage")
+    early, late = np.interp([100, 800], best.result.t, -best.result["cell.current"])
+    assert early > 2.8 > late
