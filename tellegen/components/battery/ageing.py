@@ -246,7 +246,6 @@ class AgeingLaw(_Attachable, role="battery_ageing"):
 
 
 class _ThroughputLaw(AgeingLaw):
-    _chemistry = "lfp"
     reference_capacity = Parameter(
         "Ah", "Capacity of the cell that the law was measured on", default=2.5, above=0
     )
@@ -264,6 +263,8 @@ class _ThroughputLaw(AgeingLaw):
 class WangAgeing(_ThroughputLaw):
     """Capacity loss of an LFP cell with throughput, by C-rate and temperature (Wang, in Di Talia 2021)."""
 
+    _chemistry = "lfp"
+
     def equations(self) -> Iterable[Any]:
         yield Eq(der(self.damage), self._wang_rate())
         yield Eq(self.capacity_loss, self.end_of_life * root(self.damage, _WANG_EXPONENT))
@@ -272,6 +273,7 @@ class WangAgeing(_ThroughputLaw):
 class WangHealth(_ThroughputLaw):
     """A state of health that falls in step with the throughput that Wang's law allows (Di Talia 2021)."""
 
+    _chemistry = "lfp"
     throughput_factor = Parameter(
         "1", "Life over Wang's: 2 for Ebbesen's count, 1 revised, 0.5 for Anselma's", default=1, above=0
     )

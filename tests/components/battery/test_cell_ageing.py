@@ -265,17 +265,16 @@ def test_an_unknown_cell_lists_the_known_ones(values):
 
 
 @pytest.mark.slow
-def test_optimal_control_tapers_a_fast_charge():
+def test_optimal_control_charges_a_hot_cell_as_late_as_it_can():
     pytest.importorskip("casadi")
     rig = tg.System()
     cell = rig.add("cell", parts.Battery(capacity=1, ocv=NMC, resistance=0.02, initial={"soc": 0.2}))
     source = rig.add("source", parts.CurrentSource(current=0))
     rig.connect(cell.p, source.p)
     rig.connect(cell.n, source.n)
-    rig.add("wear", parts.CellAgeing(cell="nmc622-denso", temperature="25 degC")).attach(cell)
+    rig.add("wear", parts.CellAgeing(cell="nmc622-denso", temperature="45 degC")).attach(cell)
     goal = {"final_cost": "wear.damage", "final_constraints": {"cell.soc": 0.9}}
-    best = tg.studies.optimal_control(rig, 900, free={"source.current": (0, 6)}, step=15, restarts=0, **goal)
-    steady = rig.simulate(900, parameters={"source.current": 2.8})
-    assert end(best.result, "damage") < end(steady, "damage")
-    early, late = np.interp([100, 800], best.result.t, -best.result["cell.current"])
-    assert early > 2.8 > late
+    free = {"source.current": (0, 0.5)}
+    best = tg.studies.optimal_control(rig, "8 h", free=free, step=120, restarts=0, **goal)
+    socs = np.interp([6.5 * HOUR, 7.5 * HOUR], best.result.t, best.result["cell.soc"])
+    assert socs == pytest.approx([0.2, 0.65], abs=0.02)
