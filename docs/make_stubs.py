@@ -39,7 +39,7 @@ class _Extensible(_Unknown):
     initial: Any = ...
 """
 KINDS = {name: kind for name, kind in part_types().items() if name in components.__all__}
-_SETTABLE = {"Parameter", "Input", "Lookup", "Option"}
+_SETTABLE = {"Parameter", "Input", "Lookup", "Option", "COEFFICIENTS"}
 
 
 def takes_more(kind: type[Component], known: set[str]) -> bool:

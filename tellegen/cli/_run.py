@@ -114,7 +114,7 @@ def _drive(subject: Subject, names: list[str], paths: list[Path]) -> Outcome:
     )
     _write_table(run.result, names, paths[0])
     run.plot(path=paths[1])
-    return Outcome({**run.figures, "notes": run.notes}, str(run))
+    return Outcome({**run.figures, "notes": run.notes, "assumptions": run.assumptions}, str(run))
 
 
 def _simulate(subject: Subject, stop: Any, names: list[str], paths: list[Path]) -> Outcome:

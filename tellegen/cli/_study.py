@@ -39,13 +39,13 @@ _FLAGS = {
     "prices": ("NAME=PRICE,...", "hess", "battery, supercapacitor and energy for a kWh, converter for a kW"),
     "service": ("HOURS", "hess", "how long the storage works in all (default: 5000)"),
     "nonstop": ("", "hess", "repeat the cycle with no pause for the battery to cool"),
-    "trips": ("N", "life", "trips a day (default: 2)"),
-    "laps": ("N", "life", "repeats of the cycle in a trip (default: enough for half an hour)"),
+    "trips": ("N", "life", "trips a day (default: the system's daily use, or 2)"),
+    "laps": ("N", "life", "repeats of the cycle in a trip (default: its daily use, or half an hour)"),
     "seasons": ("T,...", "life", "coolant temperatures over the year, as in 5degC,20degC"),
     "charge-to": ("SOC", "life", "the state of charge to restore each night, or 'never'"),
-    "charge-rate": ("C", "life", "in C (default: 0.3)"),
+    "charge-rate": ("C", "life", "in C (default: its daily use, or 0.3)"),
     "years": ("N", "life", "when to give up (default: 1000)"),
-    "calendar": ("", "life", "add Geringer's law of calendar ageing to the system's own"),
+    "calendar": ("", "life", "add Geringer's law of calendar ageing to a paper's law of cycling"),
     "warranty": ("KM", "pareto", "the distance that must be reached (default: 160000)"),
     "warm-up": ("N", "pareto", "runs of the cycle before the one that counts (default: 1)"),
     "strategy": ("NAME", "pareto", "the component to calibrate, where there are several strategies"),
@@ -142,19 +142,26 @@ def _plain(name: str) -> Callable[[Subject, Any, dict[str, Any]], Any]:
 
 
 def _life(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:
-    from tellegen.components import CalendarAgeing
+    from tellegen.components import CalendarAgeing, CellAgeing
     from tellegen.model import View
     from tellegen.studies._core.battery import find_storage
     from tellegen.studies._core.laws import find_laws
     from tellegen.studies._core.signals import Signals
 
-    if options.pop("calendar", False):
-        view = View(subject.system)
-        laws = find_laws(view, find_storage(view, options.get("battery")), Signals(view)).laws
-        if any(isinstance(law.view.component, CalendarAgeing) for law in laws):
-            raise InputError(f"{subject.name} has the law of calendar ageing already. Leave --calendar out.")
-        options["ageing"] = [CalendarAgeing()]
-    return _plain("lifetime")(subject, duty, options)
+    if not options.pop("calendar", False):
+        return _plain("lifetime")(subject, duty, options)
+    view = View(subject.system)
+    storage = find_storage(view, options.get("battery"))
+    laws = [
+        law.view.component for law in find_laws(view, storage, Signals(view)).laws if law.subject == "battery"
+    ]
+    if any(isinstance(law, CalendarAgeing) for law in laws):
+        raise InputError(f"{subject.name} has the law of calendar ageing already. Leave --calendar out.")
+    if not any(isinstance(law, CellAgeing) for law in laws):
+        return _plain("lifetime")(subject, duty, options | {"ageing": [CalendarAgeing()]})
+    study = _plain("lifetime")(subject, duty, options)
+    study.answer += " --calendar adds nothing, since CellAgeing has calendar ageing already."
+    return study
 
 
 def _pareto(subject: Subject, duty: Any, options: dict[str, Any]) -> Any:

@@ -21,6 +21,7 @@ from tellegen.components.battery.manager import BatteryManager, HealthLimiter
 from tellegen.components.battery.pack import Balancer, PackFrame
 from tellegen.components.battery.presets import battery_preset, battery_presets
 from tellegen.components.battery.protocols import Charger, Cycler
+from tellegen.components.battery.use import DailyUse, StandbyAgeing
 from tellegen.components.control.ecms import ECMS, AdaptiveECMS, AgeingECMS, HeatCostECMS, RelayECMS
 from tellegen.components.control.sensors import (
     CurrentSensor,
@@ -78,6 +79,7 @@ from tellegen.components.powertrain.driveline import Differential, Gearbox, Laun
 from tellegen.components.powertrain.driving import Auxiliaries, BrakeBlending, Driver, Route
 from tellegen.components.powertrain.engine import Engine
 from tellegen.components.powertrain.motor import Generator, Motor
+from tellegen.components.supercapacitor.ageing import SupercapacitorAgeing
 from tellegen.components.supercapacitor.banks import (
     LadderSupercapacitor,
     MusolinoSupercapacitor,
@@ -112,7 +114,7 @@ __all__ = [
     "Motor", "Generator", "Engine", "Differential", "Gearbox", "LaunchClutch", "TorqueConverter",
     "BatteryManager", "HealthLimiter", "Coordinator", "ThermostatStrategy", "PowerFollower",
     "ChargeDepleting", "RangeExtender", "ECMS", "RelayECMS", "AdaptiveECMS", "AgeingECMS", "HeatCostECMS",
-    "CellAgeing",
+    "CellAgeing", "DailyUse", "StandbyAgeing", "SupercapacitorAgeing",
 ]  # fmt: skip
 
 __getattr__ = partial(moved_module, __name__)

@@ -29,6 +29,8 @@ from tellegen.components.battery.presets import battery_preset as battery_preset
 from tellegen.components.battery.presets import battery_presets as battery_presets
 from tellegen.components.battery.protocols import Charger as _Charger
 from tellegen.components.battery.protocols import Cycler as _Cycler
+from tellegen.components.battery.use import DailyUse as _DailyUse
+from tellegen.components.battery.use import StandbyAgeing as _StandbyAgeing
 from tellegen.components.control.ecms import AdaptiveECMS as _AdaptiveECMS
 from tellegen.components.control.ecms import AgeingECMS as _AgeingECMS
 from tellegen.components.control.ecms import ECMS as _ECMS
@@ -99,6 +101,7 @@ from tellegen.components.powertrain.driving import Route as _Route
 from tellegen.components.powertrain.engine import Engine as _Engine
 from tellegen.components.powertrain.motor import Generator as _Generator
 from tellegen.components.powertrain.motor import Motor as _Motor
+from tellegen.components.supercapacitor.ageing import SupercapacitorAgeing as _SupercapacitorAgeing
 from tellegen.components.supercapacitor.banks import LadderSupercapacitor as _LadderSupercapacitor
 from tellegen.components.supercapacitor.banks import MusolinoSupercapacitor as _MusolinoSupercapacitor
 from tellegen.components.supercapacitor.banks import Supercapacitor as _Supercapacitor
@@ -120,19 +123,20 @@ __all__ = [
     "AdaptiveECMS", "AgeingECMS", "AgeingLaw", "Auxiliaries", "Balancer", "Battery", "BatteryManager",
     "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "CellAgeing", "Channel", "ChargeDepleting",
     "Charger", "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
-    "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "Damper",
-    "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine", "Fan",
-    "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack", "FuelCellSystem",
-    "Gear", "Gearbox", "Generator", "Ground", "HealthLimiter", "HeatCapacity", "HeatCostECMS",
-    "HeatFlowSensor", "HeatSource", "Heater", "Inductor", "Inertia", "KalmanFilter", "LadderSupercapacitor",
-    "LaunchClutch", "LinearSpeedSource", "Lossy", "LowPassSplit", "Mass", "Motor", "MusolinoSupercapacitor",
-    "PackFrame", "PeakShaver", "Planetary", "PowerFollower", "PowerLoad", "Pump", "Radiation", "Radiator",
-    "RangeExtender", "RelayECMS", "Reservoir", "ResistanceHealth", "Resistor", "Route", "SeiAgeing",
-    "SeverityAgeing", "Signal", "SpeedSensor", "SpeedSource", "Spring", "StorageStrategy", "Supercapacitor",
-    "Switch", "TemperatureSensor", "TemperatureSource", "ThermostatStrategy", "ThermostatValve", "Threshold",
-    "TorqueConverter", "TorqueSensor", "TorqueSource", "TwoBranchSupercapacitor", "TwoPin", "VehicleBody",
-    "VoltageSensor", "VoltageSource", "WangAgeing", "WangHealth", "Wheel", "ZubietaSupercapacitor",
-    "battery_preset", "battery_presets", "datasheet_ocv", "rainflow", "rainflow_damage",
+    "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "DailyUse",
+    "Damper", "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine",
+    "Fan", "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack",
+    "FuelCellSystem", "Gear", "Gearbox", "Generator", "Ground", "HealthLimiter", "HeatCapacity",
+    "HeatCostECMS", "HeatFlowSensor", "HeatSource", "Heater", "Inductor", "Inertia", "KalmanFilter",
+    "LadderSupercapacitor", "LaunchClutch", "LinearSpeedSource", "Lossy", "LowPassSplit", "Mass", "Motor",
+    "MusolinoSupercapacitor", "PackFrame", "PeakShaver", "Planetary", "PowerFollower", "PowerLoad", "Pump",
+    "Radiation", "Radiator", "RangeExtender", "RelayECMS", "Reservoir", "ResistanceHealth", "Resistor",
+    "Route", "SeiAgeing", "SeverityAgeing", "Signal", "SpeedSensor", "SpeedSource", "Spring", "StandbyAgeing",
+    "StorageStrategy", "Supercapacitor", "SupercapacitorAgeing", "Switch", "TemperatureSensor",
+    "TemperatureSource", "ThermostatStrategy", "ThermostatValve", "Threshold", "TorqueConverter",
+    "TorqueSensor", "TorqueSource", "TwoBranchSupercapacitor", "TwoPin", "VehicleBody", "VoltageSensor",
+    "VoltageSource", "WangAgeing", "WangHealth", "Wheel", "ZubietaSupercapacitor", "battery_preset",
+    "battery_presets", "datasheet_ocv", "rainflow", "rainflow_damage",
 ]
 
 # A subclass may declare keywords of its own, which no stub can know. For a dataclass that has an unknown base
@@ -520,6 +524,7 @@ class CellAgeing(_CellAgeing, _Extensible):
         faded: Any = ...,
         cell: Any = ...,
         initial: Any = ...,
+        **values: Any,
     ) -> None: ...
 
 class Channel(_Channel, _Extensible):
@@ -906,6 +911,40 @@ class Cycler(_Cycler, _Extensible):
         temperature: Any = ...,
         initial: Any = ...,
         **values: Any,
+    ) -> None: ...
+
+class DailyUse(_DailyUse, _Extensible):
+    """The day that `studies.lifetime` repeats unless told otherwise, and on which a drive's life rests.
+
+    It has no equations. Add one to any system, or give it to a `BatterySystem` as `use`.
+
+    Role: daily_use.
+
+    Parameters
+    ----------
+    trips : parameter, default 2
+        Trips a day (at least 1)
+    trip_time : parameter in s, default 30 min
+        A cycle repeats to make a trip of about this (above 0)
+    charge_to : parameter, default 0
+        State of charge after each night. At 0, that of the start, or no charging if there is fuel (at
+        least 0; at most 1)
+    charge_rate : parameter, default 0.3
+        Charging current, in C (above 0)
+
+    Examples
+    --------
+    >>> taxi.add("daily_use", DailyUse(trips=4, trip_time="2 h", charge_to=0.8, charge_rate=1))
+    """
+
+    def __init__(
+        self,
+        *,
+        trips: Any = ...,
+        trip_time: Any = ...,
+        charge_to: Any = ...,
+        charge_rate: Any = ...,
+        initial: Any = ...,
     ) -> None: ...
 
 class Damper(_Damper, _Extensible):
@@ -2022,6 +2061,10 @@ class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
         Resistance along one cell's pores; a third shows at DC (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     stages : option, default 5
         Number of RC stages, from 1 to 100. Each adds a state
     initial : mapping, optional
@@ -2039,6 +2082,8 @@ class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
         parallel: Any = ...,
         pore_resistance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         stages: Any = ...,
         initial: Any = ...,
     ) -> None: ...
@@ -2773,6 +2818,30 @@ class Spring(_Spring, _Extensible):
         initial: Any = ...,
     ) -> None: ...
 
+class StandbyAgeing(_StandbyAgeing, _Extensible):
+    """Marks an ageing law that the studies leave out as long as it is as the vehicle was built.
+
+    Once a parameter or start value of that law is set, or a component reads it, it counts in place of the
+    battery's `CellAgeing`. The shipped vehicles keep the laws of their papers in this way.
+
+    Role: standby_ageing.
+
+    Parameters
+    ----------
+    law : input, to be given or wired
+        The damage of the law
+    as_built : option, optional
+        The numbers that the law was built with, as text
+    """
+
+    def __init__(
+        self,
+        *,
+        law: Any = ...,
+        as_built: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
 class Supercapacitor(_Supercapacitor, _Extensible):
     """A capacitance behind a resistance, lumped to `series` by `parallel` cells.
 
@@ -2796,6 +2865,10 @@ class Supercapacitor(_Supercapacitor, _Extensible):
         What dq/dv of one cell gains per volt (at least 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -2810,6 +2883,58 @@ class Supercapacitor(_Supercapacitor, _Extensible):
         series: Any = ...,
         parallel: Any = ...,
         slope: Any = ...,
+        temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SupercapacitorAgeing(_SupercapacitorAgeing, _Extensible):
+    """The makers' rule: life halves for each 10 K and each 0.2 V, from 1500 h at 65 °C and the rated voltage.
+
+    Capacitance falls and resistance grows in step with `damage`. The current counts only by its heat.
+
+    Role: supercapacitor_ageing.
+
+    Parameters
+    ----------
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    rated_life : parameter in s, default 1500 h
+        Life at the rated voltage and temperature (above 0)
+    rated_temperature : parameter in K, default 65 degC
+        Temperature of the endurance test (above 0)
+    halving_voltage : parameter in V, default 0.2
+        Rise in a cell's voltage that halves the life (above 0)
+    halving_warming : parameter, default 10
+        Rise in temperature that halves it, in kelvin (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacitance lost by then (above 0; below 1)
+    resistance_rise : parameter, default 1
+        Share of the resistance gained by then (at least 0)
+    soc : input, to be given or wired
+        Inner voltage over the rated one
+    temperature : input in K, to be given or wired
+        Temperature of the cells
+    initial : mapping, optional
+        Start values of its variables, by name
+
+    Examples
+    --------
+    >>> rig.add("wear", SupercapacitorAgeing(rated_life="2500 h")).attach(bank, feedback=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        rated_voltage: Any = ...,
+        rated_life: Any = ...,
+        rated_temperature: Any = ...,
+        halving_voltage: Any = ...,
+        halving_warming: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        soc: Any = ...,
         temperature: Any = ...,
         initial: Any = ...,
     ) -> None: ...
@@ -3707,6 +3832,10 @@ class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
         Capacitance of one cell's delayed branch (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -3724,6 +3853,8 @@ class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
         delayed_resistance: Any,
         delayed_capacitance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         initial: Any = ...,
     ) -> None: ...
 
@@ -3899,6 +4030,10 @@ class ZubietaSupercapacitor(_ZubietaSupercapacitor, TwoBranchSupercapacitor, Sup
         Capacitance of one cell's long-term branch (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -3918,6 +4053,8 @@ class ZubietaSupercapacitor(_ZubietaSupercapacitor, TwoBranchSupercapacitor, Sup
         long_resistance: Any,
         long_capacitance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         initial: Any = ...,
     ) -> None: ...
 
@@ -3954,6 +4091,10 @@ class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, Two
         Resistance along one cell's pores; a third shows at DC (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     stages : option, default 5
         Number of RC pairs that stand for the pores, from 1 to 100. Each adds a state
     initial : mapping, optional
@@ -3976,6 +4117,8 @@ class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, Two
         long_capacitance: Any,
         pore_resistance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         stages: Any = ...,
         initial: Any = ...,
     ) -> None: ...

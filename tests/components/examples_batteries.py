@@ -19,6 +19,8 @@ EXAMPLES = {
     ),
     "ElectrochemicalCell": lambda: parts.ElectrochemicalCell(initial={"soc": 0.6}),
     "WangAgeing": lambda: parts.WangAgeing(**STRESS),
+    "DailyUse": parts.DailyUse,
+    "StandbyAgeing": lambda: parts.StandbyAgeing(law=0),
     "WangHealth": lambda: parts.WangHealth(**STRESS),
     "SeverityAgeing": lambda: parts.SeverityAgeing(**STRESS),
     "CalendarAgeing": lambda: parts.CalendarAgeing(**STRESS),

@@ -16,6 +16,7 @@ EXAMPLES = {
     "FuelCellStack": lambda: parts.FuelCellStack(cells=60, area="300 cm^2"),
     "FuelCellSystem": lambda: parts.FuelCellSystem(rated_power=100, demand=10),
     "FuelCellAgeing": lambda: parts.FuelCellAgeing(rated_power=85e3, power=40e3),
+    "SupercapacitorAgeing": lambda: parts.SupercapacitorAgeing(soc=0.9, temperature="40 degC"),
     "LowPassSplit": lambda: parts.LowPassSplit(**_SPLIT),
     "PeakShaver": lambda: parts.PeakShaver(**_SPLIT, discharge_limit=2e3, charge_limit=2e3),
     "Reservoir": lambda: parts.Reservoir(),

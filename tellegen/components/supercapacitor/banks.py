@@ -8,7 +8,7 @@ from typing import Any
 
 from tellegen.components.base import Lossy, TwoPin
 from tellegen.errors import InputError
-from tellegen.model import Energy, Eq, Limit, Option, Parameter, Variable, View, der
+from tellegen.model import Energy, Eq, Input, Limit, Option, Parameter, Variable, View, der
 
 # Makers allow a surge of about 5 % over the rated voltage.
 _SURGE = 1.05
@@ -25,6 +25,8 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
     leakage = Parameter("S", "Self-discharge conductance of one cell", default=0, at_least=0, neutral=0)
     series = Parameter("1", "Cells in series", default=1, at_least=1, integer=True)
     parallel = Parameter("1", "Cells in parallel", default=1, above=0)
+    capacitance_fade = Input("1", "Share of every capacitance that is lost with age", default=0, neutral=0)
+    resistance_growth = Input("1", "Share of every resistance that is gained with age", default=0, neutral=0)
     soc = Variable(
         "1", "Inner voltage over the rated one", start=1.0, nominal=0.1, at_least=0, at_most=_SURGE
     )
@@ -37,14 +39,24 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
     def _terminal(self) -> Any:
         return self.voltage / self.series
 
+    def _faded(self, capacitance: Any) -> Any:
+        return (
+            capacitance if self.is_neutral("capacitance_fade") else capacitance * (1 - self.capacitance_fade)
+        )
+
+    def _grown(self, resistance: Any) -> Any:
+        return (
+            resistance if self.is_neutral("resistance_growth") else resistance * (1 + self.resistance_growth)
+        )
+
     def _drawn(self) -> Any:
         """The current out of one cell's capacitors."""
         return self.current / self.parallel + self.leakage * self._terminal()
 
     def _totals(
-        self, *, loss: Any, full: Any, resistance: Any, stored: Any, storing: Any = 0
+        self, *, loss: Any, full: Any, resistance: Any, stored: Any, charging: Any, storing: Any = 0
     ) -> Iterable[Any]:
-        """The equations of the bank, from the figures of one cell."""
+        """The equations of the bank, from the figures of one cell. `charging` is the power into `stored`."""
         cells = self.series * self.parallel
         yield Eq(self.loss, cells * (loss + self.leakage * self._terminal() ** 2))
         yield Eq(self.full_energy, cells * full)
@@ -56,6 +68,10 @@ class _Bank(TwoPin, Lossy, role="supercapacitor"):
             self.soc < _SURGE + 1e-5,
             "is overcharged. Check its rated_voltage, put more cells in series, or limit the charge",
         )
+        if not self.is_neutral("capacitance_fade"):
+            yield Limit(self.capacitance_fade < 1, "has no capacitance left. Keep capacitance_fade below 1")
+            # Capacitance that fades takes its energy with it, which no port sees.
+            stored, storing = 0, storing + charging
         yield Energy(stored=cells * stored, storing=cells * storing, loss=self.loss)
 
     def _declare_stages(self, stages: Any, first: int, meaning: str) -> None:
@@ -81,19 +97,29 @@ class Supercapacitor(_Bank):
         return self.resistance, []
 
     def _energy(self, voltage: Any) -> Any:
-        return self.capacitance * voltage**2 / 2 + self.slope * voltage**3 / 3
+        return self._faded(self.capacitance * voltage**2 / 2 + self.slope * voltage**3 / 3)
 
     def equations(self) -> Iterable[Any]:
         inner, main = self._inner(), self._drawn()
-        rise, capacitance = self.rated_voltage * der(self.soc), self.capacitance + self.slope * inner
+        rise, capacitance = (
+            self.rated_voltage * der(self.soc),
+            self._faded(self.capacitance + self.slope * inner),
+        )
         loss, stored, storing = 0, self._energy(inner), 0
-        for resistance, slow, offset in self._branches():
+        charging = capacitance * inner * rise
+        for new_resistance, new_capacitance, offset in self._branches():
+            resistance, slow = self._grown(new_resistance), self._faded(new_capacitance)
             current = (inner + offset - self._terminal()) / resistance
             yield Eq(slow * (rise + der(offset)), -current)
             main -= current
             loss += resistance * current**2
             stored += slow * (inner + offset) ** 2 / 2
+            charging -= current * (inner + offset)
         plain, pairs = self._pores()
+        plain, pairs = (
+            self._grown(plain),
+            [(self._grown(resistance), voltage) for resistance, voltage in pairs],
+        )
         for resistance, voltage in pairs:
             yield Eq(capacitance / 2 * der(voltage), main - voltage / resistance)
             loss += voltage**2 / resistance
@@ -105,6 +131,7 @@ class Supercapacitor(_Bank):
             full=self._energy(self.rated_voltage),
             resistance=plain + sum(resistance for resistance, _ in pairs),
             stored=stored,
+            charging=charging,
             storing=storing,
         )
 
@@ -177,17 +204,24 @@ class LadderSupercapacitor(_Bank):
         count, drawn = self.stages, self._drawn()
         deeper = [getattr(self, f"stage{number}_voltage") for number in range(2, count + 1)]
         offsets = [-sum(deeper), *deeper]
-        rung, share = self.pore_resistance / count, self.capacitance / count
+        capacitance, pores = self._faded(self.capacitance), self._grown(self.pore_resistance)
+        rung, share = pores / count, capacitance / count
         # Each capacitor sits at the middle of its stretch of pore, which makes the error second order.
-        entrance = self.resistance + rung / 2
+        entrance = self._grown(self.resistance) + rung / 2
         outward = [(inside - outside) / rung for outside, inside in zip(offsets, deeper, strict=False)]
         for offset, leaving, arriving in zip(deeper, outward, [*outward[1:], 0], strict=False):
             yield Eq(share * der(offset), arriving - leaving + drawn / count)
-        yield Eq(self.capacitance * self.rated_voltage * der(self.soc), -drawn)
+        yield Eq(capacitance * self.rated_voltage * der(self.soc), -drawn)
         yield Eq(self._terminal(), self._inner() + offsets[0] - entrance * drawn)
+        inflows = [
+            arriving - leaving for leaving, arriving in zip([drawn, *outward], [*outward, 0], strict=True)
+        ]
         yield from self._totals(
             loss=entrance * drawn**2 + rung * sum(current**2 for current in outward),
-            full=self.capacitance * self.rated_voltage**2 / 2,
-            resistance=self.resistance + self.pore_resistance * (1 / 3 + 1 / (6 * count**2)),
+            full=capacitance * self.rated_voltage**2 / 2,
+            resistance=self._grown(self.resistance) + pores * (1 / 3 + 1 / (6 * count**2)),
             stored=share * sum((self._inner() + offset) ** 2 for offset in offsets) / 2,
+            charging=sum(
+                (self._inner() + offset) * flow for offset, flow in zip(offsets, inflows, strict=True)
+            ),
         )

@@ -81,6 +81,7 @@ class Evaluator:
             row["pump_wh"] = sum(last.summary(name).integral for name in self.pumps) / 3600
         if self.wear and (repeats := self.wear.life(self.model, last, self.parameters(design))) is not None:
             row["life_hours"] = repeats * last.t[-1] / 3600
+            row |= self.wear.figures_at(self.model, last, repeats, self.parameters(design))
             if distance := self.job.distance(last):
                 row["life_km"] = repeats * distance / 1000
         return row

@@ -22,6 +22,7 @@ from tellegen.studies._core.points import number
 from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import Plot, Study, records, rounded
 from tellegen.studies._core.thermal import ZERO_CELSIUS
+from tellegen.studies._core.wear import EVIDENCE_HEADINGS, reliability
 
 _HEADINGS = {
     "h": "h (W/(m² K))",
@@ -34,6 +35,7 @@ _HEADINGS = {
     "spread_k": "Spread between cells (K)",
     "life_hours": "Life (h)",
     "life_km": "Life (km)",
+    **EVIDENCE_HEADINGS,
     "pump_wh": "Pump and fan (Wh a run)",
     "feasible": "Holds",
     "error": "Remark",
@@ -218,6 +220,7 @@ def _study(
     shown = best or min((row for row in rows if "peak_c" in row), key=lambda row: row["peak_c"], default=None)
     answer = [_answer(evaluator, searched, rows, best)]
     if shown:
+        answer += reliability(shown)
         answer += job.caveats(evaluator.model, evaluator.parameters(shown["design"]), shown["start"])
         traces = [
             evaluator.run(shown["design"], start, TRACE_POINTS)

@@ -10,13 +10,16 @@ from tellegen.model import Component, Discrete, Member, System, View
 from tellegen.solver import Model
 from tellegen.studies._core.battery import Storage
 from tellegen.studies._core.graph import WORK_DOMAINS, Graph, closure, has_role, values_in
-from tellegen.studies._core.laws import Law
+from tellegen.studies._core.laws import Law, banks_of
 from tellegen.studies._core.points import within_bounds
 
 
 def surroundings(graph: Graph, storage: Storage, laws: Iterable[Law]) -> list[View]:
-    """The battery, all that its heat reaches, its ageing laws, and the controllers of those."""
+    """The battery and any supercapacitor that ages, all that their heat reaches, their laws and controllers."""
+    laws = list(laws)
     bodies = graph.heat_path(storage.terminals)
+    for bank in banks_of(graph.view, laws):
+        bodies |= graph.heat_path(graph.block_of[bank])
     reads = {
         block: graph.reads(block) for block in graph.blocks if block in bodies or not graph.domains[block]
     }
@@ -26,7 +29,7 @@ def surroundings(graph: Graph, storage: Storage, laws: Iterable[Law]) -> list[Vi
         needed = closure([signal], lambda each: reads[each] if each in signals else ())
         if needed & bodies and needed - signals <= bodies:
             reachable |= needed
-    blocks = {graph.block_of.get(law.view) for law in laws if law.subject == "battery"}
+    blocks = {graph.block_of.get(law.view) for law in laws if law.subject != "fuel_cell"}
     ageing = {block for block in signals & blocks if block and (reads[block] & reachable or not reads[block])}
     # Only what is read stays: a manager's clock would tick all night.
     kept = closure(bodies | ageing, lambda each: reads[each] & reachable)

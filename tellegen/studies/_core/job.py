@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,15 +18,15 @@ from tellegen.studies._core.battery import Storage, find_storage
 from tellegen.studies._core.bench import bench, pin_start_values, surroundings
 from tellegen.studies._core.duty import DAY, Course, course_of, load_for, system_of, vehicle_for
 from tellegen.studies._core.graph import Graph, free_name, holds
-from tellegen.studies._core.laws import Law, added_laws, find_laws
+from tellegen.studies._core.laws import Law, added_laws, find_laws, stand_ins
 from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import whole
 from tellegen.studies._core.signals import Signals
+from tellegen.studies._core.use import Use, laps_for
 from tellegen.studies._drive.figures import NOTICEABLE_FORCE, SPEED_BAND_KMH
 from tellegen.studies._drive.vehicle import Vehicle
 
 _CHECK_POINTS = 10_001
-_TRIP = 1800.0
 
 
 @dataclass
@@ -48,6 +48,8 @@ class Job:
     notes: list[str] = field(default_factory=list)
     # On a bench, what draws the current.
     load: View | None = None
+    # What the answer must say of the laws that count.
+    on_laws: list[str] = field(default_factory=list)
 
     @cached_property
     def view(self) -> View:
@@ -79,6 +81,7 @@ class Job:
         """Give the battery copies of the `extra` ageing laws, or a default one if it would have none."""
         if self.storage or extra:
             self.laws += added_laws(self.system, self.need_storage("age"), self.laws, extra, self.notes)
+        self.notes += stand_ins(self.laws, self.storage)
 
     def on_bench(
         self, load: Component, course: Course, wrap: Callable[[Any], Component] | None = None
@@ -144,13 +147,12 @@ class Job:
             **self.options.solver,
         )
 
-    def make_trip(self, laps: Any = None) -> int:
-        """Repeat the cycle or log so often, or a cycle for about half an hour. Call it before compiling."""
+    def make_trip(self, laps: Any = None, seconds: float = Use().trip_time) -> int:
+        """Repeat the cycle or log so often, or a cycle for about so many seconds. Call it before compiling."""
         course = self.course
         cycle, log = course.cycle, course.log
         if laps is None:
-            closed = cycle is not None and cycle.speed[0] == cycle.speed[-1]
-            laps = max(1, round(_TRIP / course.stop)) if closed else 1
+            laps = 1 if cycle is None else laps_for(cycle, seconds)
         if whole(laps, "laps", 1) == 1:
             return 1
         if laps * course.stop > DAY:
@@ -186,7 +188,7 @@ class Job:
         speed, shortfall = (self.signals.name(name) if cycle else None for name in ("speed", "shortfall"))
         record = [name for name in (speed, shortfall) if name]
         result = self.run(model, parameters, initial, record=record, points=_CHECK_POINTS)
-        found = []
+        found = list(self.on_laws)
         if result.stop_reason:
             found.append(f"The system stops itself after {result.t[-1]:g} s, on '{result.stop_reason}'.")
         if cycle and speed:
@@ -200,7 +202,14 @@ class Job:
 
 
 def prepare(
-    system: Any, duty: Any, options: RunOptions, battery: Any, route: Any, *, one_battery: bool = True
+    system: Any,
+    duty: Any,
+    options: RunOptions,
+    battery: Any,
+    route: Any,
+    *,
+    one_battery: bool = True,
+    varied: Iterable[str] = (),
 ) -> Job:
     """A job on a copy of the system. Without `one_battery`, several that nothing tells apart all count."""
     label, given = system_of(system)
@@ -221,12 +230,15 @@ def prepare(
         )
     vehicle = vehicle_for(duty, copy, route)
     signals = Signals(view, vehicle, storage or ())
-    laws, undeclared, left_out = find_laws(view, storage, signals)
+    census = find_laws(view, storage, signals, [*options.parameters, *options.initial, *varied])
+    laws, undeclared, left_out = census[:3]
     for line in undeclared:
         warnings.warn(line, stacklevel=3)
     notes += [*undeclared, *left_out]
     load, course = load_for(duty) if isinstance(duty, Profile) else (None, course_of(duty, vehicle))
-    job = Job(label, copy, course, options, vehicle, signals, storage, view, laws, notes)
+    job = Job(
+        label, copy, course, options, vehicle, signals, storage, view, laws, notes, on_laws=census.selected
+    )
     if load is not None:
         job = job.on_bench(load, course)
         if lost := [law.view.label for law in laws if law.subject == "battery" and not law.moved(job.view)]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tellegen.components import AgeingLaw, WangHealth
+from tellegen.components import AgeingLaw, CellAgeing, SupercapacitorAgeing, WangHealth
+from tellegen.components.battery.use import settings_of
 from tellegen.errors import InputError, listing
 from tellegen.model import Member, System, Variable, View
 from tellegen.studies._core.battery import Storage
@@ -21,8 +22,9 @@ from tellegen.studies._core.graph import (
     watched,
 )
 from tellegen.studies._core.signals import Signals
+from tellegen.systems._ageing import calibrated_law, chemistry_of
 
-SUBJECTS = ("battery", "fuel_cell")
+SUBJECTS = ("battery", "fuel_cell", "supercapacitor")
 
 
 class Law(NamedTuple):
@@ -42,10 +44,13 @@ class Census(NamedTuple):
     # Lines for the assumptions: on laws that count without saying what they are, and on what is left out.
     undeclared: list[str]
     left_out: list[str]
+    # The laws that stand by and do not count, and the line on one that has taken the calibrated law's place.
+    standby: list[Law]
+    selected: list[str]
 
 
-def find_laws(view: View, storage: Storage | None, signals: Signals) -> Census:
-    """The laws of the studied battery and of the fuel cells."""
+def find_laws(view: View, storage: Storage | None, signals: Signals, settings: Iterable[Any] = ()) -> Census:
+    """The laws of the studied battery, the fuel cells and the supercapacitors. A run sets the `settings`."""
     rivals = storage.rivals(view) if storage else []
     candidates = [storage.battery, *rivals] if storage else []
     fuel_cells = view.find("fuel_cell")
@@ -53,6 +58,8 @@ def find_laws(view: View, storage: Storage | None, signals: Signals) -> Census:
     on_board = signals.driven.components if signals.driven and fuel_cells else fuel_cells
 
     def watches_a_rival(law: Law) -> bool:
+        if law.subject == "supercapacitor":
+            return False
         if law.subject == "fuel_cell":
             read = watched(law.view, fuel_cells)
             return bool(read) and read.isdisjoint(on_board)
@@ -92,7 +99,40 @@ def find_laws(view: View, storage: Storage | None, signals: Signals) -> Census:
             "the system's batteries. To count it, expose it as battery_damage."
         )
     found = [*laws.values(), *(Law("battery", each, each.member("damage")) for each in guessed)]
-    return Census(found, undeclared, left_out)
+    counted, standby, selected = _settle_standby(view, found, settings)
+    return Census(counted, undeclared, left_out, standby, selected)
+
+
+def _settle_standby(
+    view: View, laws: list[Law], settings: Iterable[Any]
+) -> tuple[list[Law], list[Law], list[str]]:
+    """The laws that count, those that stand by, and a line on any that is set and so counts."""
+    calibrated = [law for law in laws if isinstance(law.view.component, CellAgeing)]
+    marks = {read.owner: mark for mark in view.find("standby_ageing") for read in mark.member("law").sources}
+    marked = [law for law in laws if law.view in marks] if calibrated else []
+    chosen = [law for law in marked if _is_set(view, law.view, marks[law.view], settings)]
+    if not chosen:
+        return [law for law in laws if law not in marked], marked, []
+    line = (
+        f"Since {listing(law.view.label for law in chosen)} is set or read, the life follows that paper's law, "
+        f"{described(chosen)}, in place of the calibrated {listing(law.view.label for law in calibrated)}."
+    )
+    return [law for law in laws if law not in calibrated], [], [line]
+
+
+def names_a_setting(view: View, law: View, names: Iterable[Any]) -> bool:
+    """Whether a run's parameters or start values reach a law. Its end of life holds for every law."""
+    members = (member for name in names for member in view.members(str(name)).values())
+    return any(member.owner == law and member.name != "end_of_life" for member in members)
+
+
+def _is_set(view: View, law: View, mark: View, settings: Iterable[Any]) -> bool:
+    if settings_of(law) != mark.values["as_built"] or any(law.initial.values()):
+        return True
+    wired = (value for value in values_in(view) if not isinstance(value.value, float))
+    read = (source for value in wired if value.owner not in (law, mark) for source in value.sources)
+    is_read = any(source.owner == law and source.name != "end_of_life" for source in read)
+    return is_read or names_a_setting(view, law, settings)
 
 
 def _has_damage(view: View) -> bool:
@@ -116,7 +156,7 @@ def _exposed(view: View, storage: Storage | None, signals: Signals) -> Iterator[
 def _built_in(view: View, storage: Storage | None) -> Iterator[Law]:
     """Cells and fuel cells that have a variable `damage` of their own."""
     cells = [storage.battery, *storage.cells] if storage else view.find("battery")
-    for subject, found in zip(SUBJECTS, (cells, view.find("fuel_cell")), strict=True):
+    for subject, found in ("battery", cells), ("fuel_cell", view.find("fuel_cell")):
         yield from (Law(subject, each, each.member("damage")) for each in found if _has_damage(each))
 
 
@@ -140,7 +180,17 @@ def _charge_and_current(view: View, storage: Storage | None) -> set[Member]:
 def described(laws: Iterable[Law]) -> str:
     """Their classes, for a report."""
     names = sorted(type(law.view.component).__name__ for law in laws if has(law.view, "damage"))
-    return listing(names) or "the system's own law"
+    return listing(dict.fromkeys(names)) or "the system's own law"
+
+
+def stand_ins(laws: Iterable[Law], storage: Storage | None) -> list[str]:
+    """Lines for the assumptions, on the measured cells behind the calibrated laws."""
+    chemistry = storage and chemistry_of(storage.battery)
+    whose = (
+        f"the battery's own {chemistry.upper()} cells" if chemistry else "the battery's, of unnamed chemistry"
+    )
+    cells = {law.view.values["cell"] for law in laws if isinstance(law.view.component, CellAgeing)}
+    return [f"The ageing tests of the cell {cell} stand in for {whose}." for cell in sorted(cells)]
 
 
 def added_laws(
@@ -149,10 +199,7 @@ def added_laws(
     """Attach copies of the `extra` laws to the battery, or a default law if it would have none."""
     own = [law.view for law in laws if law.subject == "battery"]
     if not own and not extra and has(storage.battery, "capacity"):
-        extra = [WangHealth()]
-        notes.append(
-            "The system has no ageing law, so the study adds WangHealth, which is that of an LFP cell."
-        )
+        extra = [_default_law(storage.battery, notes)]
     ends = [law.values["end_of_life"] for law in own if isinstance(law.component, AgeingLaw)]
     # Of several, the earliest end, so that the order in which they were added does not matter.
     end_of_life = min((end for end in ends if isinstance(end, float)), default=next(iter(ends), None))
@@ -172,9 +219,27 @@ def added_laws(
     return added
 
 
+def _default_law(battery: View, notes: list[str]) -> AgeingLaw:
+    chemistry = chemistry_of(battery)
+    if law := calibrated_law(chemistry):
+        notes.append("The system has no ageing law, so the study adds CellAgeing.")
+        return law
+    reason = (
+        f"No measured cell is like {chemistry}."
+        if chemistry
+        else "Name the battery's chemistry for CellAgeing."
+    )
+    notes.append(
+        f"The system has no ageing law, so the study adds WangHealth, which is that of an LFP cell. {reason}"
+    )
+    return WangHealth()
+
+
 def feed_back(view: View, laws: Sequence[Law], notes: list[str]) -> None:
     """Let each law of the library act on what it watches, unless it does already."""
-    fades = (value for value in values_in(view) if value.name in ("capacity_fade", "fade"))
+    fades = (
+        value for value in values_in(view) if value.name in ("capacity_fade", "capacitance_fade", "fade")
+    )
     acting = {source.owner for fade in fades for source in fade.sources}
     for law in laws:
         if law.view in acting or not has(law.view, "damage"):
@@ -182,12 +247,21 @@ def feed_back(view: View, laws: Sequence[Law], notes: list[str]) -> None:
         component = law.view.component
         if isinstance(component, AgeingLaw) and (battery := _faded_battery(law.view.member("soc"))):
             component.feed_back(battery.component)
+        elif isinstance(component, SupercapacitorAgeing) and len(banks := banks_of(view, [law])) == 1:
+            component.feed_back(banks[0].component)
         elif law.subject == "fuel_cell" and (fade := _faded_fuel_cell(law.view)):
             fade.owner.set({"fade": fade.value + law.view.member("end_of_life").symbol * law.damage.symbol})
         else:
             notes.append(
                 f"The damage of {law.view.label} acts on other components only as far as the system wires it."
             )
+
+
+def banks_of(view: View, laws: Iterable[Law]) -> list[View]:
+    """The supercapacitors that these laws age."""
+    ageing = [law.view for law in laws if law.subject == "supercapacitor"]
+    banks = view.find("supercapacitor") if ageing else []
+    return [bank for bank in banks if any(bank in watched(law, banks) for law in ageing)]
 
 
 def _faded_battery(soc: Member) -> View | None:

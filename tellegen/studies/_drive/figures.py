@@ -17,7 +17,8 @@ SUMMARISED = (
     "distance", "shortfall", "soc", "battery_power", "battery_drain", "battery_temperature",
     "battery_output", "battery_damage", "fuel_rate", "hydrogen_rate", "fuel_cell_damage",
 )  # fmt: skip
-# For each figure, its label, unit and format.
+# For each figure, its label, unit and format. A life has the digits that its uncertainty supports.
+LIFE = "life"
 LABELS = {
     "distance_km": ("Distance", "km", ".3f"),
     "speed_error_max_kmh": ("Largest speed error", "km/h", ".2f"),
@@ -31,8 +32,11 @@ LABELS = {
     "soc_start": ("State of charge at the start", "", ".3f"),
     "soc_end": ("State of charge at the end", "", ".3f"),
     "battery_temperature_max_c": ("Peak battery temperature", "°C", ".1f"),
-    "battery_life_km": ("Battery life, always driven so", "km", ",.0f"),
-    "fuel_cell_life_km": ("Fuel cell life, always driven so", "km", ",.0f"),
+    "battery_life_km": ("Battery life", "km", LIFE),
+    "battery_life_years": ("Battery life", "years", LIFE),
+    "extrapolated_share": ("Wear outside the law's tests", "", ".0%"),
+    "plating_share": ("Wear by lithium plating", "", ".0%"),
+    "fuel_cell_life_km": ("Fuel cell life", "km", LIFE),
     "energy_residual": ("Energy residual", "", ".1e"),
 }
 # What the test procedures allow a driver.
@@ -71,10 +75,26 @@ def figures_of(
     figures["energy_residual"] = result.energy_residual
     if kilometres > _STANDING_KM:
         figures |= _per_distance(result, kept, kilometres, layout, values, efficiency)
-        for part in ("battery", "fuel_cell") if layout.damage_is_linear else ("fuel_cell",):
-            if (damage := kept.get(f"{part}_damage")) and damage.end > damage.start:
-                figures[f"{part}_life_km"] = kilometres / (damage.end - damage.start)
+    return in_order(figures)
+
+
+def in_order(figures: Mapping[str, Any]) -> dict[str, float]:
     return {key: float(figures[key]) for key in LABELS if key in figures}
+
+
+def has_moved(figures: Mapping[str, float]) -> bool:
+    return figures["distance_km"] > _STANDING_KM
+
+
+def nonstop_lives(result: Result, layout: Layout, kilometres: float, subjects: list[str]) -> dict[str, float]:
+    """The distance over the damage done, for those of the subjects that have done any."""
+    names = {each: layout.signals.get(f"{each}_damage") for each in subjects}
+    damages = {each: result.summary(name) for each, name in names.items() if name}
+    return {
+        f"{each}_life_km": kilometres / (damage.end - damage.start)
+        for each, damage in damages.items()
+        if damage.end > damage.start
+    }
 
 
 def _per_distance(

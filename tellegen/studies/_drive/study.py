@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -17,16 +18,21 @@ from tellegen.studies._core.graph import has
 from tellegen.studies._core.points import named, number
 from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._core.study import FilePath
+from tellegen.studies._core.wear import life_text
 from tellegen.studies._drive import plots as _drive_plots
 from tellegen.studies._drive.figures import (
     LABELS,
+    LIFE,
     SUMMARISED,
     changing_fades,
     figures_of,
+    has_moved,
+    in_order,
     missing_figures,
     notes_of,
 )
 from tellegen.studies._drive.layout import Layout, layout_of
+from tellegen.studies._drive.life import Lives, Trial
 from tellegen.studies._drive.vehicle import SIGNALS, Vehicle
 
 _MOST_POINTS = 40_000
@@ -50,6 +56,10 @@ class Drive:
         The whole run.
     cycle : Cycle
         What was driven.
+    assumptions : list of str
+        What the lives rest on.
+    day : str
+        The day of use that they are estimated for, in words. It is empty if they are those of driving nonstop.
     """
 
     figures: dict[str, float]
@@ -58,6 +68,8 @@ class Drive:
     cycle: cycles.Cycle
     _values: Mapping[str, Any] = field(default_factory=dict)
     _layout: Layout = field(default_factory=lambda: Layout({name: name for name in SIGNALS}))
+    assumptions: list[str] = field(default_factory=list)
+    day: str = ""
 
     def plot(self, path: FilePath | None = None) -> Any:
         """Plot speed, power split, gear, state of charge, temperature and state of health over time.
@@ -118,8 +130,11 @@ class Drive:
 
     def __repr__(self) -> str:
         rows = [(*LABELS[key], value) for key, value in self.figures.items()]
-        lines = [f"{label:36}{value:{form}} {unit}".rstrip() for label, unit, form, value in rows]
-        return "\n".join([*lines, *self.notes])
+        lines = [
+            f"{label:36}{life_text(value) if form == LIFE else format(value, form)} {unit}".rstrip()
+            for label, unit, form, value in rows
+        ]
+        return "\n".join([*lines, *self.notes, *self.assumptions])
 
 
 def vehicle_model(vehicle: Any) -> Model:
@@ -143,8 +158,13 @@ class _Setup:
                 f"The vehicle must expose {listing(missing)}, as in expose('speed', body.speed)."
             )
         self.layout, self._values = layout_of(vehicle, model, battery), model.parameters
+        self._battery = battery
         self._speeds = {vehicle.member("speed"), *(body.member("speed") for body in vehicle.bodies())}
         self._speed_is_open = not vehicle.speed_is_imposed and all(one.value is None for one in self._speeds)
+
+    @cached_property
+    def lives(self) -> Lives:
+        return Lives(self.vehicle, self.layout, self._battery)
 
     def values_in_run(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter in its declared unit, with this run's changes."""
@@ -190,6 +210,7 @@ def drive(
     recharge_efficiency: float | None = None,
     route: str | Component | None = None,
     battery: str | Component | None = None,
+    life: bool = True,
     progress: bool = True,
 ) -> Drive:
     """Drive a vehicle over a cycle, for its consumption, range and battery life.
@@ -217,6 +238,9 @@ def drive(
         The route that is given the cycle, where there are several.
     battery : str or Component, optional
         The battery whose energy gives the range. By default, the one whose `soc` the vehicle exposes.
+    life : bool
+        Whether to give lives. That of a `CellAgeing` is estimated for the vehicle's `DailyUse`, which in a
+        vehicle with fuel takes a run of a day's trips on a worn battery.
     progress : bool
         Whether a long run shows a bar on a terminal.
 
@@ -244,6 +268,10 @@ def drive(
     model.check(parameters=changes, initial=starts)
     layout, values = setup.layout, setup.values_in_run(changes)
 
+    lives = setup.lives if life else None
+    daily = lives.daily_for([*changes, *starts]) if lives else None
+    traced = daily.traced if daily else []
+
     # Quarter seconds fall between the decisions of the strategy and the gearbox, as well as on them.
     count = int(np.clip(np.ceil(4 * cycle.duration), 1, _MOST_POINTS))
     times = np.union1d(np.linspace(0, cycle.duration, count + 1), cycle.time)
@@ -254,7 +282,7 @@ def drive(
         rtol=rtol,
         parameters=setup.vehicle.on_cycle(cycle, changes),
         initial=setup.starts(cycle, starts),
-        record=None if record is None else [layout.signals["speed"], *name_list(record, "record")],
+        record=None if record is None else [layout.signals["speed"], *name_list(record, "record"), *traced],
         summaries=[
             *(layout.signals[name] for name in SUMMARISED if name in layout.signals),
             *changing_fades(layout, values),
@@ -265,7 +293,13 @@ def drive(
     )
     figures = figures_of(result, cycle, layout, values, recharge_efficiency)
     notes = notes_of(result, cycle, layout, figures) + missing_figures(layout, values)
-    return Drive(figures, notes, result, cycle, values, layout)
+    if daily:
+        layout = replace(layout, signals=layout.signals | {"battery_damage": daily.law.damage.path})
+    if not lives or not has_moved(figures):
+        return Drive(figures, notes, result, cycle, values, layout)
+    trial = Trial(model, cycle, result, changes, setup.starts(cycle, starts), values, rtol)
+    found, assumptions, day = lives.of(trial, figures["distance_km"])
+    return Drive(in_order(figures | found), notes, result, cycle, values, layout, assumptions, day)
 
 
 def charge_sustaining_factor(
@@ -331,7 +365,7 @@ def charge_sustaining_factor(
 
         def gain(factor: float) -> float:
             given = changes | {f"{chosen.prefix}s1": factor}
-            run = drive(model, cycle, parameters=given, record=(), progress=False, **options)
+            run = drive(model, cycle, parameters=given, record=(), life=False, progress=False, **options)
             bar.update()
             return run.figures["soc_end"] - run.figures["soc_start"]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -14,13 +15,12 @@ from tellegen.studies._core.battery import Storage
 from tellegen.studies._core.duty import DAY, Course
 from tellegen.studies._core.graph import has
 from tellegen.studies._core.job import Job
+from tellegen.studies._core.laws import banks_of
 from tellegen.studies._core.points import number, whole, within_bounds
 from tellegen.studies._core.thermal import sink_temperatures
-from tellegen.studies._core.wear import wears
+from tellegen.studies._core.use import SEASONS, find_use, pause_after, use_of
+from tellegen.studies._core.wear import Evidence, wears
 
-# Of the time parked, the share that lies between the trips. The rest is the night.
-_DAYTIME = 0.4
-_SEASONS = (0.0, 10.0, 0.0, -10.0)
 # Of the distance that the vehicle covers when new and as it starts, the least that counts as a trip.
 _LEAST_DISTANCE = 0.95
 
@@ -38,6 +38,18 @@ class _Plug(TwoPin):
         yield When(self.direction * (self.soc - self.target) >= 0, {self.done: 1}, "finishes")
         yield Eq(self.current, -self.direction * self.amperes * (1 - self.done))
         yield Energy(supplied=-self.voltage * self.current)
+
+
+class Unstated:
+    """A default that gives way to the system's own `DailyUse`."""
+
+
+class UnstatedInt(Unstated, int):
+    pass
+
+
+class UnstatedFloat(Unstated, float):
+    pass
 
 
 class Lived(NamedTuple):
@@ -60,8 +72,13 @@ class Days:
         charge_to: Any,
         rate: Any,
     ) -> None:
-        self.job, self.trips, storage = job, whole(trips, "trips", 1), job.storage
-        self.laps = job.make_trip(laps)
+        self.job, storage = job, job.storage
+        stated = find_use(job.whole, job.whole[storage.terminals.path] if storage else None)
+        use = use_of(stated)
+        self.trips = whole(int(use.trips) if isinstance(trips, Unstated) else trips, "trips", 1)
+        rate = use.charge_rate if isinstance(rate, Unstated) else rate
+        charge_to = use.charge_to or None if charge_to is None else charge_to
+        self.laps = job.make_trip(laps, use.trip_time)
         self.parked_seconds = DAY - self.trips * job.course.stop
         if self.parked_seconds < 0:
             raise InputError(
@@ -89,7 +106,9 @@ class Days:
         self.kept: list[str] = []
         self.warm: list[str] = []
         if storage:
-            self._park(storage)
+            self._park(job)
+        elif banks := banks_of(job.view, job.laws):
+            self._park(replace(job, storage=Storage(banks[0], banks[0])))
         self.start = {name: start[name] for name in [*self.kept, *self.slow]}
         self.carried = list(self.start)
         self.soc = [f"{self.battery}.soc"] if self.battery else []
@@ -102,7 +121,7 @@ class Days:
 
     def _seasons(self, given: list[Any] | None) -> list[float]:
         if given is None:
-            return [self.own_season + change for change in _SEASONS] if self.sinks else [0.0]
+            return [self.own_season + change for change in SEASONS] if self.sinks else [0.0]
         if not self.sinks:
             raise InputError(
                 "seasons set the temperature of the heat sink that cools the battery, and it has none with a "
@@ -118,13 +137,13 @@ class Days:
             return min(float(start[f"{battery}.soc"]), 1.0)
         return number(Parameter("1", above=0, at_most=1), charge_to, "charge_to")
 
-    def _park(self, storage: Storage) -> None:
-        if self.target is not None and not has(storage.battery, "capacity"):
+    def _park(self, job: Job) -> None:
+        if self.target is not None and not has(job.need_storage("park").battery, "capacity"):
             raise InputError(
                 f"'{self.battery}' has no capacity to charge it by. Give it one, or charge_to=False."
             )
         plug = _Plug()
-        bench = self.job.on_bench(plug, Course("parking", self.parked_seconds))
+        bench = job.on_bench(plug, Course("parking", self.parked_seconds))
         terminals, battery = bench.need_storage("park")
         plug.soc = terminals.member("soc").symbol
         if self.target is not None:
@@ -138,9 +157,19 @@ class Days:
     def _initial(self, state: Mapping[str, float], names: Iterable[str]) -> dict[str, float]:
         return within_bounds(self.model, {name: state[name] for name in names})
 
+    def worn(self, slow: Mapping[str, float]) -> dict[str, float]:
+        """The start values of a run at this age."""
+        return self._initial(slow, self.slow)
+
     def damages(self, slow: Mapping[str, float]) -> dict[str, float]:
-        run = self.model.start(method="native", initial=self._initial(slow, self.slow), record=[])
+        run = self.model.start(method="native", initial=self.worn(slow), record=[])
         return {subject: wear.damage(run) for subject, wear in self.wears.items()}
+
+    def evidence(self, slow: Mapping[str, float]) -> Evidence | None:
+        wear = self.wears.get("battery")
+        if wear is None or not wear.calibrated:
+            return None
+        return wear.evidence(self.model.start(method="native", initial=self.worn(slow), record=[]))
 
     def soaked(self, state: Mapping[str, float], before: float, after: float) -> dict[str, float]:
         return {name: value + (after - before) * (name in self.warm) for name, value in state.items()}
@@ -171,9 +200,7 @@ class Days:
             state = {name: float(result[name][-1]) for name in state}
             metres += job.distance(result) or 0.0
             peak = max([peak, *(result.summary(name).maximum for name in self.cells)])
-            daytime = _DAYTIME * self.parked_seconds * (self.trips > 1)
-            seconds = daytime / (self.trips - 1) if trip < self.trips else self.parked_seconds - daytime
-            seconds += job.course.stop - result.t[-1]
+            seconds = pause_after(trip, self.trips, self.parked_seconds) + job.course.stop - result.t[-1]
             if self.parked and seconds > 0:
                 direction = 0
                 if self.target is not None and (each_trip or trip == self.trips):

@@ -11,7 +11,7 @@ import pandas
 
 from tellegen import systems
 from tellegen._text import as_label
-from tellegen.components import CalendarAgeing, SeiAgeing
+from tellegen.components import CalendarAgeing, CellAgeing, SeiAgeing
 from tellegen.errors import InputError, SimulationError, listing
 from tellegen.model import Parameter, Role, System, View
 from tellegen.solver import Model
@@ -31,7 +31,7 @@ from tellegen.studies._core.points import (
 )
 from tellegen.studies._core.runner import Failure, run_all
 from tellegen.studies._core.study import Plot, Study, records, rounded
-from tellegen.studies._core.wear import Wear, wears
+from tellegen.studies._core.wear import EVIDENCE_HEADINGS, Wear, life_text, reliability, wears
 from tellegen.studies._drive.figures import SPEED_BAND_KMH
 from tellegen.studies._drive.study import drive
 
@@ -50,6 +50,7 @@ _HEADINGS = {
     "fuel_l_per_100km": "Fuel (l/100 km)",
     "hydrogen_kg_per_100km": "Hydrogen (kg/100 km)",
     "life_km": "Life (km)",
+    **EVIDENCE_HEADINGS,
     "soc_start": "State of charge at the start",
     "soc_end": "State of charge at the end",
     "battery_temperature_max_c": "Peak (°C)",
@@ -116,15 +117,22 @@ def _measure(
         start = within_bounds(model, {name: result[name][-1] for name in carried})
     record = [name for wear in worn for name in wear.states]
     options = {"parameters": point, "initial": start, "record": record, **chosen, **job.options.solver}
-    run = drive(model, job.course.cycle, **options)
+    daily = any(wear.calibrated for wear in worn)
+    run = drive(model, job.course.cycle, life=daily, **options)
     fuel = _fuel_of(job)
     figures = run.figures
-    lives = [life for wear in worn if (life := wear.life(model, run.result, point)) is not None]
+    if daily and "battery_life_years" in figures:
+        lives = [figures[name] for name in ("battery_life_km", "fuel_cell_life_km") if name in figures]
+    else:
+        repeats = [(wear, wear.life(model, run.result, point)) for wear in worn]
+        lives = [count * figures["distance_km"] for _, count in repeats if count is not None]
+        for wear, count in repeats:
+            figures = figures | wear.figures_at(model, run.result, count, point)
     corrected = figures.get(fuel.replace("_", "_corrected_", 1), figures.get(fuel))
     if corrected is None:
         raise SimulationError("The vehicle does not move, so it has no consumption.")
     others = {name: figures[name] for name in _HEADINGS if name in figures and name not in _FUELS}
-    return others | {fuel: corrected, "life_km": min(lives, default=np.inf) * figures["distance_km"]}
+    return others | {fuel: corrected, "life_km": min(lives, default=np.inf), "day": run.day}
 
 
 def _carried(job: Job, model: Model) -> list[str]:
@@ -218,7 +226,7 @@ def pareto(
         changes = strategy_options(shipped)
         system = Labelled(system, systems.build(system, **changes) if changes else shipped)
         notes += [REPLACED] * bool(changes)
-    job = prepare(system, duty, options, battery, route, one_battery=False)
+    job = prepare(system, duty, options, battery, route, one_battery=False, varied=named(grid, "grid"))
     if job.course.cycle is None or not job.course.cycle.distance:
         raise InputError(
             "Fuel against life needs a vehicle on a cycle, such as 'wltc', not a log, a time or a standstill."
@@ -257,16 +265,19 @@ def pareto(
     front = table[table["front"]].sort_values(fuel)
     lasting = front[front["life_km"] >= wanted].head(1)
     best = records(lasting)[0] if len(lasting) else None
-    caveats = job.caveats(model, points[(lasting if best else front).index[0]])
-    timed = any(isinstance(law.view.component, CalendarAgeing | SeiAgeing) for law in job.laws)
-    caveats += [_ONLY_DRIVING] * timed
+    shown = (lasting if best else front).index[0]
+    caveats, day = [*reliability(rows[shown]), *job.caveats(model, points[shown])], rows[shown]["day"]
+    timed = any(isinstance(law.view.component, CalendarAgeing | CellAgeing | SeiAgeing) for law in job.laws)
+    caveats += [_ONLY_DRIVING] * (timed and not day)
     assumptions = [
         *notes,
         *job.notes,
         f"A run is {laps} lap{'s' * (laps > 1)} of {job.course.label}. Each calibration makes "
         f"{warm_up + 1} in a row, and the last counts. Its consumption is corrected for the change in "
         "state of charge, and is the less certain the further that ends from where it began.",
-        f"Life is the distance at which the wear of that one run, by {described(job.laws)}, would add up to "
+        f"Life follows {described(job.laws)}, and is estimated for a day of {day}."
+        if day
+        else f"Life is the distance at which the wear of that one run, by {described(job.laws)}, would add up to "
         "the end of life"
         + (" of the battery or the fuel cell, whichever is first" if len(worn) > 1 else "")
         + ". It leaves out parking, and the faster ageing of a worn or soaked battery, which a lifetime "
@@ -305,7 +316,7 @@ def _answer(
         )
 
     def outcome(row: dict[str, Any]) -> str:
-        life = f"{rounded(row['life_km'])} km" if np.isfinite(row["life_km"]) else "for ever"
+        life = f"{life_text(row['life_km'])} km" if np.isfinite(row["life_km"]) else "for ever"
         return f"uses {row[fuel]:.2f} {_FUELS[fuel]} and lasts {life}"
 
     if best is None:

@@ -16,9 +16,9 @@ import numpy as np
 
 from tellegen.errors import SimulationError, TellegenError
 from tellegen.studies._core.runner import Failure, run_all
+from tellegen.studies._core.use import YEAR
 from tellegen.studies._life.day import Days
 
-YEAR = 365.25
 # The first days differ from all later ones, since they start from the system's start values.
 _FIRST_DAYS = 3
 # Between two ages: the most and the least of a life, and the change in the rate of wear that is aimed at.
@@ -49,7 +49,7 @@ class Life:
         self.days, self.horizon, self.on_progress = days, horizon, on_progress
         self.now = Moment(0, self._totals(days.start))
         self.state = days.soaked(days.start, days.own_season, self._season(0))
-        # For the battery and the fuel cell, when its life ended; and if the duty could not be finished, why.
+        # For each thing that wears, when its life ended; and if the duty could not be finished, why.
         self.ends: dict[str, Moment] = {}
         self.breakdown: str | None = None
         self.history: list[dict[str, Any]] = []
@@ -104,7 +104,10 @@ class Life:
         self.on_progress(max(min(damage.values()), self.now.day / self.horizon))
 
     def _note(self, moment: Moment, damage: dict[str, float], peak: float | None) -> None:
-        self.history.append({"day": moment.day, "metres": moment.totals[-1], "peak": peak, **damage})
+        slow = self._slow(moment.totals)
+        self.history.append(
+            {"day": moment.day, "metres": moment.totals[-1], "peak": peak, "slow": slow, **damage}
+        )
 
     def _end(self, path: list[Moment], subject: str) -> Moment:
         index = bisect_left(path, 1.0, key=lambda moment: self._damage(moment.totals)[subject])

@@ -3,29 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import pandas
 
-from tellegen.errors import listing
+from tellegen.errors import TellegenError, listing
 from tellegen.model import Parameter
 from tellegen.studies._core.duty import DAY
 from tellegen.studies._core.job import prepare
-from tellegen.studies._core.laws import described, feed_back
+from tellegen.studies._core.laws import banks_of, described, feed_back
 from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import as_list, number
 from tellegen.studies._core.runner import progress_bar
-from tellegen.studies._core.study import Plot, Study, rounded
+from tellegen.studies._core.study import Study, rounded
 from tellegen.studies._core.thermal import TOO_HOT, ZERO_CELSIUS
-from tellegen.studies._life.day import Days
-from tellegen.studies._life.skipping import YEAR, Life, Moment
+from tellegen.studies._core.use import YEAR, Use
+from tellegen.studies._core.wear import CAUSES, Evidence, life_text, plates, reliability
+from tellegen.studies._drive.study import drive
+from tellegen.studies._life.day import Days, UnstatedFloat, UnstatedInt
+from tellegen.studies._life.plots import plots_of
+from tellegen.studies._life.skipping import Life, Moment
 
+_TRIPS, _CHARGE_RATE = UnstatedInt(Use().trips), UnstatedFloat(Use().charge_rate)
+_HARDLY_WORN = 0.1
 _HEADINGS = {
     "years": "Years",
     "km": "Distance (km)",
     "battery_damage": "Share of the battery's life used",
     "fuel_cell_damage": "Share of the fuel cell's life used",
+    "supercapacitor_damage": "Share of the supercapacitor's life used",
+    "capacity": "Share of the capacity left",
+    **{f"{cause}_loss": f"{cause.capitalize()} loss" for cause in CAUSES},
+    "range_km": "Range (km)",
     "peak_c": "Battery's peak temperature (°C)",
 }
 
@@ -34,11 +43,11 @@ def lifetime(
     system: Any,
     duty: Any,
     *,
-    trips: int = 2,
+    trips: int = _TRIPS,
     laps: int | None = None,
     seasons: Sequence[Any] | None = None,
     charge_to: Any = None,
-    charge_rate: float = 0.3,
+    charge_rate: float = _CHARGE_RATE,
     ageing: Sequence[Any] = (),
     feedback: bool = True,
     years: float = 1000,
@@ -52,7 +61,9 @@ def lifetime(
     rtol: float = 1e-6,
     progress: bool = True,
 ) -> Study:
-    """Find how long the battery and the fuel cell last, with the same trips every day and parking between.
+    """Find how long battery, fuel cell and supercapacitor last, with the same trips every day and parking between.
+
+    A `DailyUse` in the system takes the place of the defaults of `trips`, `laps`, `charge_to` and `charge_rate`.
 
     Parameters
     ----------
@@ -75,7 +86,7 @@ def lifetime(
     ageing : list of AgeingLaw
         Laws to add to the system's own.
     feedback : bool
-        Whether the library's laws fade capacity, raise resistance and lower the fuel cell's voltage.
+        Whether the library's laws fade capacity and capacitance, raise resistance and lower the fuel cell's voltage.
     years : float
         When to give up, and report the damage so far.
     skip : bool
@@ -96,8 +107,9 @@ def lifetime(
     Returns
     -------
     Study
-        With the figures `life_years`, `life_km`, `limited_by` and `days_run`, and for the battery and the fuel
-        cell such as `battery_life_years` and `battery_damage`. A life that does not end is None.
+        With the figures `life_years`, `life_km`, `limited_by` and `days_run`, and for each thing that wears
+        such as `battery_life_years` and `battery_damage`. A life that does not end is None. `life_years_range`,
+        `extrapolated_share`, `plating_share` and `plating_risk` are None unless the law is a `CellAgeing`.
 
     Raises
     ------
@@ -125,19 +137,20 @@ def lifetime(
         life = Life(days, horizon, lambda share: bar.update(min(share, 1) - bar.n))
         life.skip() if skip else life.plain()
     table, caveats = _table(life), job.caveats(days.model)
+    if job.course.cycle and not job.signals.fuelled:
+        _add_range(table, life, {"battery": battery, "route": route})
+    evidence = days.evidence(life.history[-1]["slow"])
+    figures = _figures(life, evidence)
+    caveats = [*reliability(figures), *_counted_twice(days), *caveats]
     if "peak_c" in table and (hottest := table["peak_c"].max()) > TOO_HOT:
         caveats.append(f"The battery reaches {hottest:.0f} °C, where its law of ageing means little.")
-    plots = [Plot("Share of the life that is used", partial(_damage_plot, table))]
-    if "peak_c" in table and table["peak_c"].count() > 1:
-        caption = "Peak temperature of the battery" + (" in the hottest season" if skip else "")
-        plots.append(Plot(caption, partial(_temperature_plot, table)))
     return Study(
         title=f"Life of {job.title}",
-        answer=" ".join([_answer(life, resting), *caveats]),
-        figures=_figures(life),
+        answer=" ".join([_answer(life, resting, evidence), *caveats]),
+        figures=figures,
         table=table,
         assumptions=_assumptions(life, feedback, skip),
-        plots=plots,
+        plots=plots_of(table, skip),
         headings=_HEADINGS,
     )
 
@@ -152,6 +165,30 @@ def _ages_at_rest(days: Days) -> bool:
     return any(rest[name][-1] - rest[name][0] > 1e-9 for name in names)
 
 
+def _counted_twice(days: Days) -> list[str]:
+    """A calibrated law has every cause of wear, so one more law on its cell counts some of it again."""
+    wear = days.wears.get("battery")
+    shared = [cell for cell in wear.cells if isinstance(cell, list)] if wear else []
+    if not wear or not any(set(cell) & set(wear.calibrated) for cell in shared):
+        return []
+    return ["CellAgeing has both calendar and cycle ageing, so the laws beside it count wear a second time."]
+
+
+def _add_range(table: Any, life: Life, chosen: dict[str, Any]) -> None:
+    days, job = life.days, life.days.job
+
+    def range_at(slow: dict[str, float]) -> float | None:
+        options = {"initial": days.worn(slow), **chosen, **job.options.solver}
+        try:
+            run = drive(days.model, job.course.cycle, record=(), life=False, **options)
+        except TellegenError:
+            return None
+        return run.figures.get("range_km")
+
+    if "battery" in days.wears and range_at(life.history[0]["slow"]):
+        table["range_km"] = pandas.Series([range_at(row["slow"]) for row in life.history], dtype=float)
+
+
 def _table(life: Life) -> Any:
     history = pandas.DataFrame(life.history)
     table = pandas.DataFrame({"years": history["day"] / YEAR})
@@ -159,6 +196,10 @@ def _table(life: Life) -> Any:
         table["km"] = history["metres"] / 1000
     for subject in life.days.wears:
         table[f"{subject}_damage"] = history[subject]
+    if found := [each for row in life.history if (each := life.days.evidence(row["slow"]))]:
+        table["capacity"] = [1 - sum(each.losses.values()) for each in found]
+        for cause in CAUSES:
+            table[f"{cause}_loss"] = [each.losses[cause] for each in found]
     if life.days.cells:
         table["peak_c"] = history["peak"].astype(float) - ZERO_CELSIUS
     return table
@@ -169,7 +210,19 @@ def _first_end(life: Life) -> Moment | None:
     return min(ends, key=lambda moment: moment.day, default=None)
 
 
-def _figures(life: Life) -> dict[str, Any]:
+def _years_range(life: Life, evidence: Evidence | None) -> list[float] | None:
+    """The first end, if the battery wears as much faster or slower as its law may be wrong."""
+    own = life.ends.get("battery") or (life.now if life.breakdown else None)
+    # A duty that fails on a battery that is hardly worn, as when it is never charged, owes nothing to the law.
+    if evidence is None or own is None or life.history[-1]["battery"] < _HARDLY_WORN:
+        return None
+    others = [moment.day for subject, moment in life.ends.items() if subject != "battery"]
+    return [
+        float(min([own.day * factor, *others]) / YEAR) for factor in (1 / evidence.spread, evidence.spread)
+    ]
+
+
+def _figures(life: Life, evidence: Evidence | None) -> dict[str, Any]:
     def span(prefix: str, moment: Moment | None) -> dict[str, float | None]:
         return {
             f"{prefix}life_years": None if moment is None else float(moment.day / YEAR),
@@ -183,31 +236,43 @@ def _figures(life: Life) -> dict[str, Any]:
         figures |= span(f"{subject}_", life.ends.get(subject)) | {
             f"{subject}_damage": float(life.history[-1][subject])
         }
-    return figures | {"days_run": life.days_run}
+    shares = evidence.figures() if evidence else dict.fromkeys(("extrapolated_share", "plating_share"))
+    return figures | {
+        "days_run": life.days_run,
+        "life_years_range": _years_range(life, evidence),
+        **shares,
+        "plating_risk": plates(shares) if evidence else None,
+    }
 
 
 def _after(moment: Moment) -> str:
-    time = f"{rounded(moment.day / YEAR)} years" if moment.day >= YEAR else f"{rounded(moment.day)} days"
-    return time + (f" and {rounded(moment.totals[-1] / 1000)} km" if moment.totals[-1] else "")
+    time = f"{life_text(moment.day / YEAR)} years" if moment.day >= YEAR else f"{life_text(moment.day)} days"
+    return time + (f" and {life_text(moment.totals[-1] / 1000)} km" if moment.totals[-1] else "")
 
 
-def _answer(life: Life, resting: bool) -> str:
+def _answer(life: Life, resting: bool, evidence: Evidence | None) -> str:
     sentences = [
         f"The {subject.replace('_', ' ')} reaches its end of life after {_after(moment)}."
         for subject, moment in life.ends.items()
     ]
+    if evidence and (end := life.ends.get("battery")):
+        low, high = (life_text(end.day / YEAR * factor) for factor in (1 / evidence.spread, evidence.spread))
+        lost = life_text(100 * sum(evidence.losses.values()))
+        sentences.append(
+            f"The battery has then lost {lost} % of its capacity, and the law's errors allow {low} to {high} years."
+        )
     if life.breakdown:
         sentences.append(
             f"After {_after(life.now)} the day's duty can no longer be finished. {life.breakdown}"
         )
     for subject in life.alive:
         when = "By then" if life.breakdown else f"After {_after(life.now)}"
-        share = rounded(100 * life.history[-1][subject])
+        share = life_text(100 * life.history[-1][subject])
         sentences.append(f"{when} the {subject.replace('_', ' ')} has used {share} % of its life.")
     if not resting:
         sentences.append(
-            "No law here ages the battery while it rests, so its life is an upper bound; CalendarAgeing "
-            "is one that does."
+            "No law here ages the battery while it rests, so its life is an upper bound; CellAgeing and "
+            "CalendarAgeing do."
         )
     return " ".join(sentences)
 
@@ -231,24 +296,12 @@ def _assumptions(life: Life, feedback: bool, skip: bool) -> list[str]:
         lines.append(f"Over equal parts of each year, {listing(days.sinks, 3)} is {temperatures} °C.")
     elif days.battery:
         lines.append("There are no seasons, since no one fixed temperature cools the battery.")
+    joined = {port.owner for node in days.job.view.nodes() for port in node if port.name == "heat"}
+    for bank in (each for each in banks_of(days.job.view, days.job.laws) if each not in joined):
+        lines.append(f"{bank.label} keeps its own temperature all year, since its heat port is open.")
     acts = "and acts on what it watches" if feedback else "with no feedback but what the system has"
     lines.append(f"Ageing follows {described(days.job.laws)}, {acts}.")
     if len(days.wears) > 1:
-        lines.append("Whichever wears out first stays in that state while the other lives on.")
+        lines.append("Whichever wears out first stays in that state while the others live on.")
     how = "; the wear of the others is interpolated" if skip else ""
     return [*lines, f"{life.days_run:,} days were simulated{how}."]
-
-
-def _damage_plot(table: Any, axes: Any) -> None:
-    for name in ("battery", "fuel_cell"):
-        if f"{name}_damage" in table:
-            alive = table[table[f"{name}_damage"].shift(fill_value=0) < 1 - 1e-6]
-            axes.plot(alive["years"], 100 * alive[f"{name}_damage"], ".-", label=name.replace("_", " "))
-    axes.axhline(100, color="black", linestyle="--", linewidth=1, label="end of life")
-    axes.set(xlabel="Years", ylabel="Life used (%)")
-
-
-def _temperature_plot(table: Any, axes: Any) -> None:
-    axes.plot(table["years"], table["peak_c"], ".-")
-    axes.ticklabel_format(useOffset=False)
-    axes.set(xlabel="Years", ylabel="Temperature (°C)")

@@ -117,6 +117,8 @@ def _assumptions(terms: Terms, points: list[Point]) -> list[str]:
     notes = [
         f"The cost is α times the fuel, at {terms.fuel_price:g} a {unit}, plus 1 − α times the share of the "
         f"battery's life that is used, at {terms.battery_price:g} for a battery.",
+        "That share is the vehicle's battery_damage. In a shipped vehicle it follows the law of its paper, which "
+        "prices a cycle's wear but tells no life.",
         f"The speed is imposed, the whole cycle is known in advance, and the split holds for up to {terms.step:g} s.",
         "Gears, and starts and stops of the engine or fuel cell, are those of the vehicle's own strategy, or of the "
         "constant split if that does better.",

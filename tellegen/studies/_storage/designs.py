@@ -158,6 +158,7 @@ class Bench:
             "peak_current_a": max(current.maximum, -current.minimum),
             "peak_c": max(summary(name).maximum for name in self.cells) - ZERO_CELSIUS,
             "life_hours": None if repeats is None else repeats * result.t[-1] / 3600,
+            **(self.wear.figures_at(self.model, result, repeats) if self.wear else {}),
             "battery_kwh": self.ampere_hours * summary(f"{self.inner}.voltage").mean / 1000,
         }
 

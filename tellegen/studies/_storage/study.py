@@ -17,6 +17,7 @@ from tellegen.studies._core.options import RunOptions
 from tellegen.studies._core.points import as_list, number
 from tellegen.studies._core.study import Plot, Study, records, rounded
 from tellegen.studies._core.thermal import TOO_HOT
+from tellegen.studies._core.wear import EVIDENCE_HEADINGS, reliability
 from tellegen.studies._storage import designs
 from tellegen.studies._storage.designs import Accounts, Bench, Design
 from tellegen.studies._storage.search import LOWEST_EFFICIENCY, TIME_CONSTANTS, search
@@ -39,6 +40,7 @@ _HEADINGS = {
     "peak_c": "Peak (°C)",
     "life_hours": "Life (h)",
     "life_km": "Life (km)",
+    **EVIDENCE_HEADINGS,
     "added_mass_kg": "Added mass (kg)",
     "break_even_efficiency": "Pays from efficiency",
     "break_even_price": "Pays up to (€/kW)",
@@ -184,7 +186,7 @@ def hybrid_storage_study(
     ]
     return Study(
         title=f"Hybrid storage for {job.title}",
-        answer=" ".join([_answer(figures, alone, rows[best], hours), *caveats]),
+        answer=" ".join([_answer(figures, alone, rows[best], hours), *reliability(alone), *caveats]),
         figures=figures,
         table=table,
         assumptions=[
@@ -277,7 +279,7 @@ def _on_the_costs(accounts: Accounts, laws: str) -> list[str]:
         f"Prices: battery {prices['battery']:g} €/kWh for {rounded(accounts.battery_kwh)} kWh, "
         f"supercapacitor {prices['supercapacitor']:g} €/kWh, converter {prices['converter']:g} €/kW of peak "
         f"power, energy {prices['energy']:g} €/kWh. The defaults are assumed. Nothing is discounted.",
-        f"Battery life follows {laws}, at the rate of a new battery, whose size and "
+        f"Battery life follows {laws}, at the rate of a new battery that is never parked, whose size and "
         "cooling do not change. One that does not last the service is replaced pro rata; the bank and the "
         "converters last.",
         f"Added mass: {designs.SUPERCAPACITOR_WH_PER_KG:g} Wh/kg for the bank, "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,13 +12,17 @@ from tellegen.components import (
     Auxiliaries,
     BatteryManager,
     Convection,
+    DailyUse,
     HeatCapacity,
     SeverityAgeing,
+    StandbyAgeing,
     TemperatureSource,
     battery_preset,
 )
+from tellegen.components.battery.use import settings_of
 from tellegen.errors import InputError
 from tellegen.model import ROLES, System, Table, Variable, View, constant, to_number
+from tellegen.systems._ageing import calibrated_law, chemistry_of
 from tellegen.systems._arguments import BATTERY_MEMBERS, require_members, require_type
 from tellegen.systems.storage import hybrid_storage
 from tellegen.systems.vehicles._sizing import rising_pair
@@ -88,8 +93,13 @@ class BatterySystem:
         Of voltage, current, state of charge and temperature.
     series : int, optional
         Cells in series, in place of the preset's number.
-    ageing : Component or False
-        An ageing law, which is attached to the battery unless it is already.
+    ageing : Component, None or False
+        An ageing law, which is attached to the battery unless it is already. None gives it `cell_ageing`, the
+        `CellAgeing` of its chemistry, and False no law.
+    standby_ageing : AgeingLaw, optional
+        With `ageing=None`, a paper's law to keep as `ageing`. It counts once it is set; see `StandbyAgeing`.
+    use : DailyUse, optional
+        The day on which its life rests. By default two trips of half an hour.
     battery : Component, optional
         Any battery or pack, in place of the preset's. Cooling and current limits scale with its size.
     storage : str or callable, optional
@@ -98,7 +108,7 @@ class BatterySystem:
     Raises
     ------
     InputError
-        If `cooling` or `limits` is of another kind. The layout checks the rest.
+        If `cooling`, `limits` or `use` is of another kind. The layout checks the rest.
     """
 
     preset: str
@@ -108,12 +118,16 @@ class BatterySystem:
     limits: BatteryLimits = field(default_factory=BatteryLimits)
     series: int | None = None
     ageing: Any = False
+    standby_ageing: Any = None
+    use: DailyUse | None = None
     battery: Any = None
     storage: Any = None
 
     def __post_init__(self) -> None:
         require_type("cooling", self.cooling, Cooling)
         require_type("limits", self.limits, BatteryLimits)
+        if self.use is not None:
+            require_type("use", self.use, DailyUse)
 
 
 def full_hybrid_battery(*, battery: Any = None, ageing: Any = None, storage: Any = None) -> BatterySystem:
@@ -122,7 +136,7 @@ def full_hybrid_battery(*, battery: Any = None, ageing: Any = None, storage: Any
     Parameters
     ----------
     battery, ageing, storage : optional
-        As for `BatterySystem`. The default ageing law is `SeverityAgeing`.
+        As for `BatterySystem`. By default `CellAgeing` counts, and `SeverityAgeing` stands by.
 
     Returns
     -------
@@ -134,7 +148,8 @@ def full_hybrid_battery(*, battery: Any = None, ageing: Any = None, storage: Any
         soc=0.6,
         limits=BatteryLimits(cell_voltage=(2.7, 4.2), cell_current=170, min_soc=0.25, max_soc=0.85),
         cooling=Cooling(h=40),
-        ageing=SeverityAgeing() if ageing is None else ageing,
+        ageing=ageing,
+        standby_ageing=SeverityAgeing(),
         battery=battery,
         storage=storage,
     )
@@ -185,13 +200,42 @@ def add_battery_system(car: System, design: BatterySystem, auxiliary_power: Any)
     bus = Bus(storage, battery, car.add("manager", manager), Auxiliaries(power=auxiliary_power), thermal)
     add_to_bus(car, bus, "auxiliaries", bus.auxiliaries)
     _expose_figures(car, bus)
-    if (law := design.ageing) is not False:
-        require_members("ageing", law, ROLES["battery_ageing"].members)
-        if getattr(law, "attached", False) is not True:
-            law.attach(battery)
-        car.add("ageing", law, role=None if View(law).roles else "battery_ageing")
-        car.expose("battery_damage", law.damage)
+    car.add("daily_use", design.use or DailyUse())
+    if design.ageing is None:
+        _add_default_ageing(car, battery, design, preset)
+    elif design.ageing is not False:
+        _add_ageing(car, battery, design.ageing)
     return bus
+
+
+def _add_ageing(car: System, battery: Any, law: Any) -> None:
+    require_members("ageing", law, ROLES["battery_ageing"].members)
+    if getattr(law, "attached", False) is not True:
+        law.attach(battery)
+    car.add("ageing", law, role=None if View(law).roles else "battery_ageing")
+    car.expose("battery_damage", law.damage)
+
+
+def _add_default_ageing(car: System, battery: Any, design: BatterySystem, preset: Any) -> None:
+    law, standby = calibrated_law(chemistry_of(View(battery)) or preset["chemistry"]), design.standby_ageing
+    if law is None:
+        if standby is not None:
+            _add_ageing(car, battery, standby)
+        return
+    # The law's limit of plating is assumed for a cell built for energy. One rated for more is taken at its word.
+    rated = _cell_currents(design, preset)[1] / _cell_capacity(preset)
+    if rated > View(law).values["plating_c_rate"]:
+        law.plating_c_rate = rated
+    with warnings.catch_warnings():
+        # The studies say which cell stands in, and whether it is of another chemistry.
+        warnings.filterwarnings("ignore", ".* is a law for ")
+        if standby is not None:
+            _add_ageing(car, battery, standby)
+            car.add("standby", StandbyAgeing(law=standby.damage, as_built=settings_of(View(standby))))
+            law.end_of_life = standby.end_of_life
+        car.add("cell_ageing", law).attach(battery)
+    if standby is None:
+        car.expose("battery_damage", law.damage)
 
 
 def add_to_bus(car: System, bus: Bus, name: str, component: Any, **defaults: Any) -> Any:
@@ -208,12 +252,24 @@ def add_motor(car: System, bus: Bus, motor: Any, generated_power: Any = 0) -> No
     add_to_bus(car, bus, "motor", motor, draw_limit=draw, return_limit=give)
 
 
+def _cell_capacity(preset: Any) -> float:
+    return preset["capacity"] if "capacity" in preset.values else _ELECTROCHEMICAL_CAPACITY
+
+
+def _cell_currents(design: BatterySystem, preset: Any) -> tuple[float, float]:
+    """The highest currents of one cell in A, in discharge and in charge."""
+    limits = design.limits
+    out = preset["max_current"] if limits.cell_current is None else limits.cell_current
+    into = out if limits.cell_charge_current is None else limits.cell_charge_current
+    return to_number(out, "A", "cell_current"), to_number(into, "A", "cell_charge_current")
+
+
 def _in_preset_cells(battery: Any, preset: Any, series: float) -> tuple[Any, Any]:
     """How many of the preset's cells, in series and in parallel, match a user's battery in size."""
     view = View(battery)
     if not all(name in view for name in ("capacity", "series", "parallel")):
         return series, preset["parallel"]
-    capacity = preset["capacity"] if "capacity" in preset.values else _ELECTROCHEMICAL_CAPACITY
+    capacity = _cell_capacity(preset)
     ocv = view.values.get("ocv")
     volts = float(ocv.values.mean()) if isinstance(ocv, Table) else ocv
     cells = volts / _NOMINAL_CELL_VOLTAGE if isinstance(volts, float) and volts > _HIGHEST_CELL_VOLTAGE else 1
@@ -264,12 +320,10 @@ def _add_cooling(car: System, heat: Any, cooling: Cooling, preset: Any, cells: A
 
 
 def _manager_limits(design: BatterySystem, preset: Any, series: Any, parallel: Any) -> dict[str, Any]:
-    limits = design.limits
-    out = preset["max_current"] if limits.cell_current is None else limits.cell_current
-    into = out if limits.cell_charge_current is None else limits.cell_charge_current
+    limits, (out, into) = design.limits, _cell_currents(design, preset)
     values = {
-        "max_discharge_current": _times(to_number(out, "A", "cell_current"), "A", parallel),
-        "max_charge_current": _times(to_number(into, "A", "cell_charge_current"), "A", parallel),
+        "max_discharge_current": _times(out, "A", parallel),
+        "max_charge_current": _times(into, "A", parallel),
         "min_soc": limits.min_soc,
         "max_soc": limits.max_soc,
         "max_temperature": limits.max_temperature,

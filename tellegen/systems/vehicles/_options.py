@@ -18,7 +18,7 @@ _PARAMETERS = {
         "Component, optional",
         "Any battery or pack, in place of the shipped one. Cooling and current limits scale with its size.",
     ),
-    "ageing": ("Component or False, optional", "An ageing law in place of the default one; False for none."),
+    "ageing": ("Component or False, optional", "An ageing law in place of the default ones; False for none."),
     "strategy": (
         "str or Component, optional",
         'An energy management strategy or its name, such as "ecms"; "manual" leaves `split` to you.',

@@ -9,6 +9,7 @@ import numpy as np
 from tellegen.components import (
     AgeingECMS,
     CalendarAgeing,
+    DailyUse,
     Differential,
     Engine,
     Gear,
@@ -71,7 +72,8 @@ def p1_van(
             soc=0.6,
             limits=BatteryLimits(cell_voltage=(2.5, 4.3), max_temperature="75 degC"),
             cooling=Cooling(h=30),
-            ageing=SeverityAgeing() if ageing is None else ageing,
+            ageing=ageing,
+            standby_ageing=SeverityAgeing(),
             battery=battery,
             storage=storage,
         ),
@@ -117,8 +119,6 @@ def p1_car(
     )
     if conventional:
         return conventional_layout(chassis, engine=engine, transmission=transmission)
-    if ageing is None:
-        ageing = SeiAgeing() if battery is None else WangHealth()
     return p1_layout(
         chassis,
         BatterySystem(
@@ -127,6 +127,7 @@ def p1_car(
             limits=BatteryLimits(cell_voltage=(2.4, 4.2), cell_charge_current=20, min_soc=0.15, max_soc=0.95),
             cooling=Cooling(h=100),
             ageing=ageing,
+            standby_ageing=SeiAgeing() if battery is None else WangHealth(),
             battery=battery,
             storage=storage,
         ),
@@ -168,7 +169,8 @@ def mild_hybrid(
             soc=0.5,
             limits=BatteryLimits(cell_voltage=(2.7, 4.2)),
             cooling=Cooling(h=40, temperature="30 degC"),
-            ageing=CalendarAgeing(end_of_life=0.3) if ageing is None else ageing,
+            ageing=ageing,
+            standby_ageing=CalendarAgeing(end_of_life=0.3),
             battery=battery,
             storage=storage,
         ),
@@ -253,7 +255,9 @@ def p4_phev(
             soc=0.25,
             limits=BatteryLimits(cell_voltage=(2.0, 3.6)),
             cooling=Cooling(h=30),
-            ageing=WangHealth() if ageing is None else ageing,
+            ageing=ageing,
+            standby_ageing=WangHealth(),
+            use=DailyUse(charge_to=0.95),
             battery=battery,
             storage=storage,
         ),

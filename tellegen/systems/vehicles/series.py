@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from tellegen.components import (
+    DailyUse,
     Differential,
     FuelCellSystem,
     Gear,
@@ -123,7 +124,9 @@ def fuel_cell_bus(
             soc=0.6,
             limits=BatteryLimits(cell_voltage=(2.8, 4.2), max_soc=0.9),
             cooling=Cooling(h=150),
-            ageing=SeverityAgeing(current_divisor=3.78) if ageing is None else ageing,
+            ageing=ageing,
+            standby_ageing=SeverityAgeing(current_divisor=3.78),
+            use=DailyUse(trip_time="6 h"),
             battery=battery,
             storage=storage,
         ),

@@ -10,8 +10,8 @@ from tellegen import studies
 from tellegen.cycles import Cycle
 
 COMMON = {"parameters", "initial", "method", "rtol", "progress"}
-# These take no system: one builds its battery from logs, and the other steps a filter with no integrator.
-WITHOUT_A_SYSTEM = {"fit_battery", "estimate"}
+# These take no system: two fit a cell to its tests, and the other steps a filter with no integrator.
+WITHOUT_A_SYSTEM = {"fit_ageing", "fit_battery", "estimate"}
 FUNCTIONS = [name for name in studies.__all__ if inspect.isfunction(getattr(studies, name))]
 LOG = steps([50, -50], 20)
 OPEN = Cycle([0, 10, 20], [0, 10, 10])

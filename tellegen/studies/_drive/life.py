@@ -1,0 +1,222 @@
+"""The lives that a drive gives, and what they rest on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tellegen.components import CellAgeing, HeatCapacity
+from tellegen.cycles import Cycle
+from tellegen.errors import InputError, SimulationError, TellegenError
+from tellegen.solver import Model, Result
+from tellegen.studies._core.battery import Storage, find_storage
+from tellegen.studies._core.duty import DAY
+from tellegen.studies._core.graph import Graph, has_role
+from tellegen.studies._core.laws import Law, find_laws, names_a_setting, stand_ins
+from tellegen.studies._core.signals import Signals
+from tellegen.studies._core.study import rounded
+from tellegen.studies._core.use import SEASONS, YEAR, Use, find_use, laps_for
+from tellegen.studies._core.wear import reliability
+from tellegen.studies._drive.figures import nonstop_lives
+from tellegen.studies._drive.layout import Layout
+from tellegen.studies._drive.replay import Day, Replay, Trace
+from tellegen.studies._drive.vehicle import Vehicle
+
+_NONSTOP = "A life is that of driving so without rest. A study of life adds parking, charging and seasons."
+# A hybrid's trip is taken as settled if its state of charge ends this near its start.
+_SETTLED_SOC = 0.05
+# In seconds: the most of a trip that is run, and the assumed time constant of a battery with no convection.
+_LONGEST_RUN, _COOLING_TIME = 7200.0, 3600.0
+
+
+class Trial(NamedTuple):
+    """A drive that was made, with all that is needed to make another like it."""
+
+    model: Model
+    cycle: Cycle
+    result: Result
+    changes: Mapping[str, Any]
+    starts: Mapping[str, Any]
+    values: Mapping[str, Any]
+    rtol: float
+
+
+class Daily:
+    """Estimates a calibrated law's life over days of use, from the stress of a few trips."""
+
+    def __init__(self, vehicle: Vehicle, storage: Storage, law: Law) -> None:
+        self.vehicle, self.law, view = vehicle, law, vehicle.view
+        self.replay, self._fuelled = Replay(law.view), Signals(view, vehicle).fuelled
+        self._use = find_use(view, storage.terminals)
+        path = Graph(view, storage.terminals).heat_path(storage.terminals)
+        near = [inner for block in sorted(path, key=lambda block: block.path) for inner in block.walk()]
+        sinks = [each for each in near if has_role(each, "heat_sink")]
+        self._sinks = [f"{each.prefix}temperature" for each in sinks]
+        self._has_seasons = bool(sinks) or len(path) == 1
+        self._masses = [f"{each.prefix}capacity" for each in near if isinstance(each.component, HeatCapacity)]
+        self._films = [each.prefix for each in near if has_role(each, "convection")]
+        self._ends = [
+            vehicle.signals[name] for name in ("distance", "fuel_cell_damage") if name in vehicle.signals
+        ]
+        effects = {"capacity_fade", "resistance_growth"}
+        self._cells = [each.prefix for each in storage.battery.walk() if effects <= each.declarations.keys()]
+        self._temperatures = [f"{each.prefix}temperature" for each in near]
+        self._soc = next(
+            (read.path for read in law.view.member("soc").sources), f"{storage.battery.prefix}soc"
+        )
+        self._plated = f"{law.view.prefix}plating_damage"
+        self._lowest = [f"{manager.prefix}min_soc" for manager in vehicle.managers(storage.battery)]
+        self.traced = [*self.replay.traced, *self._ends]
+        self.stand_ins = stand_ins([law], storage)
+
+    def _trip(
+        self, trial: Trial, laps: int, starts: Mapping[str, float], changes: Mapping[str, float]
+    ) -> Result:
+        cycle, view = trial.cycle.repeat(laps) if laps > 1 else trial.cycle, self.vehicle.view
+        taken = set(map(view.member, starts))
+        kept = {
+            name: value
+            for name, value in trial.starts.items()
+            if taken.isdisjoint(view.members(name).values())
+        }
+        return trial.model.simulate(
+            cycle.duration,
+            t_eval=np.linspace(0, cycle.duration, int(2 * cycle.duration) + 2),
+            method="native",
+            rtol=trial.rtol,
+            parameters=self.vehicle.on_cycle(cycle, {**trial.changes, **changes}),
+            initial={**kept, **starts},
+            record=[*self.traced, self._plated],
+            progress=False,
+        )
+
+    def _aged(self, trial: Trial, start: Any) -> tuple[dict[str, float], float]:
+        """The values that give the battery its mean age, and its fade then, unless something else ages it."""
+        fade = self.replay.mean_fade(start)
+        effects = {
+            "capacity_fade": fade,
+            "resistance_growth": fade * self.replay.resistance_slope(trial.result),
+        }
+        aged = {cell + name: effect for cell in self._cells for name, effect in effects.items()}
+        return (aged, fade) if aged and all(trial.values[name] == 0 for name in aged) else ({}, 0.0)
+
+    def _runs(self, trial: Trial, use: Use, laps: int, aged: Mapping[str, float]) -> list[Result]:
+        """A hybrid's run for each trip of the day, or one that stands for all."""
+        soc = f"{self.law.view.prefix}soc"
+
+        def trip_from(level: float) -> Result:
+            return self._trip(trial, laps, {self._soc: float(level)}, aged)
+
+        if use.charge_to:
+            runs = [trip_from(use.charge_to)]
+            while len(runs) < use.trips:
+                runs.append(trip_from(runs[-1][soc][-1]))
+            return runs
+        laps = min(laps, laps_for(trial.cycle, _LONGEST_RUN))
+        run = trip_from(trial.result[soc][-1])
+        return [run if abs(run[soc][-1] - run[soc][0]) < _SETTLED_SOC else trip_from(run[soc][-1])]
+
+    def _plating_rate(self, trial: Trial, soc: float, aged: Mapping[str, float], start: Any) -> float:
+        """Per second of driving. An anode's potential depends on the season in a way that only a run tells."""
+        if "anode_potential" not in self.law.view.given:
+            return 0.0
+        seasons, rates = SEASONS if self._sinks else (0.0,), {}
+        warm = [name for name in self._temperatures if name in trial.model.states]
+        for season in dict.fromkeys(seasons):
+            weather = {name: start[name] + season for name in self._sinks}
+            starts = {name: start[name] + season for name in warm} | {self._soc: soc}
+            run = self._trip(trial, 1, starts, {**aged, **weather})
+            rates[season] = (run[self._plated][-1] - run[self._plated][0]) / run.t[-1]
+        return float(np.mean([rates[season] for season in seasons]))
+
+    def estimate(self, trial: Trial) -> tuple[dict[str, float], str]:
+        """The figures, and the day in words. A `SimulationError` says why there is no such day."""
+        start = trial.model.start(method="native", parameters=trial.changes, initial=trial.starts, record=[])
+        use = Use(*(start[self._use.prefix + name] for name in Use._fields)) if self._use else Use()
+        laps, trips = laps_for(trial.cycle, use.trip_time), int(use.trips)
+        seconds = laps * trial.cycle.duration
+        if trips * seconds > DAY:
+            raise SimulationError(f"{trips} trips of {seconds:g} s take more than a day.")
+        # A strategy uses a worn battery differently, which only a run can tell.
+        aged, fade = self._aged(trial, start) if self._fuelled else ({}, 0.0)
+        runs = self._runs(trial, use, laps, aged) if self._fuelled else [trial.result]
+        traces: list[Trace] = [self.replay.trace(run, start, fade) for run in runs]
+        own = start[f"{self.law.view.prefix}temperature"]
+        conductance = sum(start[f"{film}h"] * start[f"{film}area"] for film in self._films)
+        mass = sum(start[name] for name in self._masses)
+        day = Day(
+            traces * (trips // len(traces)),
+            seconds,
+            use.charge_to or (None if self._fuelled else min(traces[0].start_soc, 1.0)),
+            use.charge_rate,
+            max((start[name] for name in self._lowest), default=0.0) if not self._fuelled else None,
+            float(np.mean([start[name] for name in self._sinks] or [own])),
+            SEASONS if self._has_seasons else (0.0,),
+            mass / conductance if mass and conductance else _COOLING_TIME,
+            trips * seconds * self._plating_rate(trial, traces[0].start_soc, aged, start),
+        )
+        days, evidence = self.replay.life(day, start, trial.values)
+        metres, *damage = (sum(run[name][-1] - run[name][0] for run in runs) for name in self._ends)
+        daily_km = metres / 1000 * trips * seconds / sum(run.t[-1] for run in runs)
+        figures = {
+            "battery_life_km": days * daily_km,
+            "battery_life_years": days / YEAR,
+            **evidence.figures(),
+        }
+        if damage and damage[0] > 0:
+            figures["fuel_cell_life_km"] = metres / 1000 / damage[0]
+        charged = f", charged to {100 * day.charge_to:.3g} % each night" if day.charge_to else ""
+        low, high = (day.temperature + pick(day.seasons) - 273.15 for pick in (min, max))
+        climate = f"{low:.3g} to {high:.3g}" if low < high else f"{low:.3g}"
+        return (
+            figures,
+            f"{trips} × {rounded(seconds / 60)} min of this cycle{charged}, parked at {climate} °C",
+        )
+
+
+class Lives:
+    """What all drives of one model share for their lives."""
+
+    def __init__(self, vehicle: Vehicle, layout: Layout, battery: Any) -> None:
+        self._view, self._layout = vehicle.view, layout
+        try:
+            found = vehicle.battery(battery)
+            storage = find_storage(self._view, found.path) if found else None
+        except InputError:
+            storage = None
+        self._census = find_laws(self._view, storage, Signals(self._view, vehicle))
+        laws = [law for law in self._census.laws if law.subject == "battery"]
+        calibrated = [law for law in laws if isinstance(law.view.component, CellAgeing)]
+        self._storage, self._vehicle, self._calibrated = storage, vehicle, bool(calibrated)
+        self._daily = Daily(vehicle, storage, laws[0]) if storage and len(laws) == 1 and calibrated else None
+
+    def _selects(self, settings: Sequence[str]) -> bool:
+        return any(names_a_setting(self._view, law.view, settings) for law in self._census.standby)
+
+    def daily_for(self, settings: Sequence[str]) -> Daily | None:
+        """The estimator, unless the law that counts with these settings is no calibrated one."""
+        return None if self._selects(settings) else self._daily
+
+    def of(self, trial: Trial, kilometres: float) -> tuple[dict[str, float], list[str], str]:
+        """The figures, their assumptions, and their day in words."""
+        settings, subjects = [*trial.changes, *trial.starts], ["fuel_cell"]
+        lines = list(self._census.selected)
+        if self._selects(settings):
+            signals = Signals(self._view, self._vehicle)
+            lines = find_laws(self._view, self._storage, signals, settings).selected
+        if daily := self.daily_for(settings):
+            try:
+                figures, day = daily.estimate(trial)
+            except TellegenError as error:
+                lines.append(f"There is no figure for the battery's life on its day of use. {error}")
+            else:
+                lines = [f"Life is estimated for a day of {day}.", *daily.stand_ins]
+                return figures, [*lines, *reliability(figures)[1:]], day
+        elif self._calibrated and not lines:
+            lines.append("The battery has several ageing laws, so only a study of life gives its life.")
+        elif self._layout.damage_is_linear:
+            subjects.append("battery")
+        figures = nonstop_lives(trial.result, self._layout, kilometres, subjects)
+        return figures, [*lines, *[_NONSTOP] * bool(figures)], ""
