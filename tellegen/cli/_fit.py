@@ -12,6 +12,13 @@ from tellegen.cli._frame import Outcome, add_command, add_file_options, check_ou
 from tellegen.errors import InputError, listing
 
 _PLOTS = (".png", ".svg", ".pdf")
+_FURTHER_ROWS = (
+    ("exchange_current_a", "Exchange current", "A"),
+    ("diffusion_time_s", "Diffusion time", "s"),
+    ("hysteresis_mv", "Hysteresis", "mV"),
+    ("heat_capacity_j_k", "Heat capacity", "J/K"),
+    ("conductance_w_k", "Conductance", "W/K"),
+)
 
 
 def add_parser(commands: Any) -> None:
@@ -19,9 +26,10 @@ def add_parser(commands: Any) -> None:
     parser = add_command(commands, "fit", purpose, _handle)
     several: dict[str, Any] = {"metavar": "FILE", "nargs": "+", "action": "extend", "default": []}
     parser.add_argument("--ocv", action="append", default=[], metavar="FILE", help="a slow, full discharge")
-    parser.add_argument("--test", help="pulse or drive tests to fit", **several)
+    parser.add_argument("--test", help="pulse or drive tests to fit, at any temperatures", **several)
     parser.add_argument("--validate", help="tests to simulate, but not to fit", **several)
     parser.add_argument("--pairs", type=int, default=3, metavar="N", help="the most RC pairs (default: 3)")
+    parser.add_argument("--chemistry", metavar="NAME", help="to record in the file, such as lfp or nmc")
     parser.add_argument("--out", metavar="FILE", help="where to write the parameter file, as JSON")
     parser.add_argument("--plot", metavar="FILE", help="where to save a plot: .png, .svg or .pdf")
     add_file_options(parser, cell_test=True)
@@ -51,7 +59,9 @@ def _handle(arguments: Namespace) -> Outcome:
         notes.append(
             "A file is given to both --test and --validate, so its validation error is no prediction."
         )
-    fitted = fit_logs(logs[arguments.ocv[0]], tests, held_out, arguments.pairs, notes)
+    fitted = fit_logs(
+        logs[arguments.ocv[0]], tests, held_out, arguments.pairs, notes, chemistry=arguments.chemistry
+    )
     for note in fitted.notes:
         warnings.warn(note, stacklevel=1)
     if out:
@@ -60,16 +70,21 @@ def _handle(arguments: Namespace) -> Outcome:
         fitted.plot(plot)
 
     figures = fitted.figures
+    where = "50 % state of charge" + " and 25 °C" * fitted.over_temperature
     rows = [
         ("Capacity", f"{figures['capacity_ah']:.4g} Ah"),
-        ("Series resistance", f"{figures['resistance_mohm']:.3g} mohm at 50 % state of charge"),
+        ("Series resistance", f"{figures['resistance_mohm']:.3g} mohm at {where}"),
     ]
     for number, pair in enumerate(figures["rc"], 1):
         rows.append(
             (f"RC pair {number}", f"{pair['resistance_mohm']:.3g} mohm, {pair['time_constant_s']:.4g} s")
         )
+    rows += [(label, f"{figures[key]:.4g} {unit}") for key, label, unit in _FURTHER_ROWS if key in figures]
     for label, comparisons in (("Fitted", fitted.tests), ("Validated", fitted.validation)):
         rows += [(label, f"{1e3 * each.rms:.1f} mV RMS on {each.name}") for each in comparisons]
+    for each in figures.get("predictions", ()):
+        rise = f"{each['predicted_rise_k']:.1f} K, measured {each['measured_rise_k']:.1f} K"
+        rows.append(("Predicted rise", f"{rise}, with {each['rms_mv']:.1f} mV RMS on {each['name']}"))
     rows.append(("Parameter file", str(out) if out else "not written; name one with --out"))
     return Outcome(
         {**figures, "notes": fitted.notes, "files": [path for path in (out, plot) if path]}, table(rows)

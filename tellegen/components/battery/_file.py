@@ -9,27 +9,49 @@ from collections.abc import Mapping
 from typing import Any
 
 from tellegen._atomic import replacing
+from tellegen.components.battery._kinetics import KINETICS
 from tellegen.errors import InputError, suggestion
 from tellegen.files._source import reading
 from tellegen.files._text import decoded
 from tellegen.model import Table
 
-_FORMAT, _VERSION = "tellegen-battery", 1
+_FORMAT, _VERSIONS = "tellegen-battery", (1, 2)
+# A file without these is written as version 1, which every Tellegen reads.
+_SINCE_VERSION_2 = {"chemistry", "resistance_factor", *KINETICS}
 _LARGEST = 20_000_000
-_UNITS = {"capacity": "Ah", "ocv": "V", "resistance": "ohm", "capacitance": "F"}
+_UNITS = {
+    "capacity": "Ah",
+    "ocv": "V",
+    "resistance": "ohm",
+    "transfer_resistance": "ohm",
+    "exchange_current": "A",
+    "diffusion_time": "s",
+    "hysteresis": "V",
+}
 _TABLE_KEYS = ("over", "axes", "values", "unit", "axis_units", "outside")
 
 
 def write_battery_file(
-    path: str | os.PathLike[str], values: Mapping[str, Any], notes: Mapping[str, Any]
+    path: str | os.PathLike[str],
+    values: Mapping[str, Any],
+    notes: Mapping[str, Any],
+    covered: Mapping[str, Any],
 ) -> None:
-    """Write `capacity`, `ocv`, `resistance` and `rc`, with `notes` on where they come from."""
-    parameters = {name: _encoded(values[name], _UNITS[name]) for name in ("capacity", "ocv", "resistance")}
+    """Write arguments of a `Battery`, with `notes` on where they come from and the range that the tests `covered`."""
+    parameters = {
+        name: _encoded(value, _UNITS[name]) if name in _UNITS else value
+        for name, value in values.items()
+        if name != "rc"
+    }
     parameters["rc"] = [
         {"resistance": _encoded(resistance, "ohm"), "capacitance": _encoded(capacitance, "F")}
         for resistance, capacitance in values["rc"]
     ]
-    content = {"format": _FORMAT, "version": _VERSION, "notes": notes, "parameters": parameters}
+    if _SINCE_VERSION_2 & values.keys():
+        head = {"version": 2, "range": covered, "notes": notes}
+    else:
+        head = {"version": 1, "notes": {**notes, "range": covered}}
+    content = {"format": _FORMAT, **head, "parameters": parameters}
     text = json.dumps(content, indent=2, allow_nan=False)
     # A list of numbers reads better on one line.
     text = re.sub(r"\[\n[-+\d.e,\s]*\]", lambda found: json.dumps(json.loads(found[0])), text)
@@ -90,12 +112,19 @@ def _entries(value: Any, label: str, needed: tuple[str, ...], known: tuple[str, 
 def _arguments(content: Any) -> dict[str, Any]:
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise InputError(f'it lacks "format": "{_FORMAT}". `tellegen fit --out` writes such a file.')
-    if content.get("version") not in (_VERSION, str(_VERSION)):
+    if content.get("version") not in (*_VERSIONS, *map(str, _VERSIONS)):
         raise InputError(
-            f"its version is {content.get('version')!r}, and this Tellegen reads version {_VERSION}. "
+            f"its version is {content.get('version')!r}, and this Tellegen reads version 1 or 2. "
             "Upgrade Tellegen, or fit the cell again."
         )
-    _entries(content, "it", ("parameters",), ("format", "version", "notes", "parameters"))
+    known: tuple[str, ...] = ("format", "version", "notes", "parameters")
+    if int(content["version"]) == 2:
+        known += ("range",)
+        if not isinstance(content.get("range"), dict):
+            raise InputError(
+                "its version is 2, so it must give the 'range' that it was fitted on. Use {} if there is none."
+            )
+    _entries(content, "it", ("parameters",), known)
     # Which further names there are is for `Battery` to say.
     _entries(content["parameters"], "'parameters'", ("capacity", "ocv", "resistance"), None)
     parameters = dict(content["parameters"])

@@ -10,10 +10,22 @@ from typing import Any, Self
 
 import numpy as np
 
-from tellegen.components._math import magnitude, where
+from tellegen.components._math import clip, magnitude, where
 from tellegen.components._structure import fixed_at_creation
 from tellegen.components.base import Lossy, TwoPin
 from tellegen.components.battery._file import read_battery_file
+from tellegen.components.battery._kinetics import (
+    AT_REST,
+    DIFFUSION_POLES,
+    DIFFUSION_WEIGHT,
+    KINETICS,
+    declare_kinetics,
+    diffusion_modes,
+    factor,
+    has,
+    resistance_factor,
+    transfer_drop,
+)
 from tellegen.errors import InputError
 from tellegen.model import (
     Energy,
@@ -32,8 +44,7 @@ from tellegen.model import (
 )
 
 SECONDS_PER_HOUR = constant("3600 s/h")
-_AT_REST = {"soc": "1", "temperature": "K"}
-_CONDITIONS = {**_AT_REST, "current": "A"}
+_CONDITIONS = {**AT_REST, "current": "A"}
 # Rounding must not stop a cell that rests at full or empty.
 _SOC_MARGIN = 1e-5
 _MOST_PAIRS = 100
@@ -103,12 +114,19 @@ class Battery(LumpedCells):
         `hysteresis_state`, which moves towards 1 on charge and -1 on discharge.
     hysteresis_rate : float, optional
         E-foldings of that state for each full capacity. By default 50.
+    transfer_resistance, exchange_current : float, str, Table or callable, optional
+        Charge transfer after Butler and Volmer, in ohm and A, over `soc` and `temperature`. They add the drop
+        R·2I₀·asinh(I / 2I₀), whose resistance falls with the current.
+    diffusion_time : float, str, Table or callable, optional
+        R²/D of the particles, in s, over `soc` and `temperature`. It adds `surface_soc`, which runs ahead of
+        `soc` under load, and at which the open-circuit voltage and the resistances are then read.
     """
 
-    ocv = Lookup("V", "Open-circuit voltage of one cell", over=_AT_REST, at_least=0)
+    ocv = Lookup("V", "Open-circuit voltage of one cell", over=AT_REST, at_least=0)
     resistance = Lookup("ohm", "Series resistance of one cell", over=_CONDITIONS, at_least=0, neutral=0)
+    resistance_factor = resistance_factor()
     rc = Option("RC pairs: a list of (resistance, capacitance), or their number", default=0)
-    self_discharge = Lookup("A", "Leakage inside one cell", over=_AT_REST, default=0, at_least=0, neutral=0)
+    self_discharge = Lookup("A", "Leakage inside one cell", over=AT_REST, default=0, at_least=0, neutral=0)
     entropic_coefficient = Lookup(
         "V/K", "dU/dT, which sets the reversible heat", over={"soc": "1"}, default=0, neutral=0
     )
@@ -138,6 +156,12 @@ class Battery(LumpedCells):
                 raise InputError("Battery.hysteresis_rate has no effect alone. Give hysteresis too, in V.")
         else:
             self._declare_hysteresis()
+        declare_kinetics(self, values)
+        if "diffusion_time" in values:
+            self.declare("surface_soc", Variable("1", "State of charge at the particles' surface"))
+            for number in range(1, len(DIFFUSION_POLES) + 1):
+                lead = Variable("1", "Part of the surface's lead over soc", start=0, nominal=0.01)
+                self.declare(f"diffusion_mode{number}", lead)
         super().__init__(*unnamed, rc=count, **{**pairs, **values})
 
     @classmethod
@@ -166,7 +190,7 @@ class Battery(LumpedCells):
         return cls(**{**values, **changes})
 
     def _declare_hysteresis(self) -> None:
-        self.declare("hysteresis", Lookup("V", "Half the gap in rest voltage", over=_AT_REST, at_least=0))
+        self.declare("hysteresis", Lookup("V", "Half the gap in rest voltage", over=AT_REST, at_least=0))
         self.declare(
             "hysteresis_rate", Parameter("1", "E-foldings for each full capacity", default=50, above=0)
         )
@@ -176,11 +200,7 @@ class Battery(LumpedCells):
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if (
-            name == "rc"
-            or name in ("charge_resistance", "hysteresis")
-            and name not in View(self).declarations
-        ):
+        if name == "rc" or name in ("charge_resistance", "hysteresis", *KINETICS) and not has(self, name):
             raise fixed_at_creation(self, name)
         super().__setattr__(name, value)
 
@@ -198,24 +218,34 @@ class Battery(LumpedCells):
         return self.loss + self.series * self.parallel * self._reversible_heat()
 
     def equations(self) -> Iterable[Any]:
-        point = soc, temperature, current = self._point()
-        ocv, charge, resistance = self.ocv(soc, temperature), self._charge(), self.resistance(*point)
-        if "charge_resistance" in View(self).declarations:
+        soc, temperature, current = self._point()
+        ocv, charge, surface = self.ocv(soc, temperature), self._charge(), soc
+        if modes := list(diffusion_modes(self, soc, temperature)):
+            for lead, time_constant in modes:
+                yield Eq(der(lead), -DIFFUSION_WEIGHT * current / charge - lead / time_constant)
+            yield Eq(self.surface_soc, no_event(clip(soc + sum(lead for lead, _ in modes), 0, 1)))
+            surface = self.surface_soc
+        point, scale = (surface, temperature, current), factor(self, temperature)
+        resistance = self.resistance(*point)
+        if has(self, "charge_resistance"):
             resistance = no_event(where(current < 0, self.charge_resistance(*point), resistance))
-        resistance = self._aged(resistance)
         leakage = 0 if self.is_neutral("self_discharge") else self.self_discharge(soc, temperature)
-        drop, loss = resistance * current, resistance * current**2 + ocv * leakage
+        drop = self._aged(scale * (resistance * current + transfer_drop(self, *point)))
+        if modes:
+            drop += ocv - self.ocv(surface, temperature)
+        loss = drop * current + ocv * leakage
         storing = ocv * charge * der(soc) - self._reversible_heat()
         for number in range(1, self.rc + 1):
             voltage = getattr(self, f"rc{number}_voltage")
             resistance, capacitance = (
                 getattr(self, f"rc{number}_{name}")(*point) for name in ("resistance", "capacitance")
             )
+            resistance *= scale
             yield Eq(capacitance * der(voltage), current - voltage / resistance)
             drop += voltage
             loss += voltage**2 / resistance
             storing += capacitance * voltage * der(voltage)
-        if "hysteresis" in View(self).declarations:
+        if has(self, "hysteresis"):
             state = self.hysteresis_state
             pull = current + no_event(magnitude(current)) * state
             yield Eq(charge * der(state), -self.hysteresis_rate * pull)

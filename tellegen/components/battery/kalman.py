@@ -10,7 +10,18 @@ from typing import Any, Self
 import sympy
 
 from tellegen.components._math import clip, larger
-from tellegen.components.battery.circuit import _AT_REST, _CONDITIONS, SECONDS_PER_HOUR, Battery, _read_pairs
+from tellegen.components.battery._kinetics import (
+    AT_REST,
+    DIFFUSION_POLES,
+    DIFFUSION_WEIGHT,
+    KINETICS,
+    declare_kinetics,
+    diffusion_modes,
+    factor,
+    resistance_factor,
+    transfer_drop,
+)
+from tellegen.components.battery.circuit import _CONDITIONS, SECONDS_PER_HOUR, Battery, _read_pairs
 from tellegen.errors import InputError, listing
 from tellegen.model import (
     ROOM_TEMPERATURE,
@@ -47,6 +58,8 @@ class KalmanFilter(Component):
     ----------
     rc : list of (resistance, capacitance), or int
         The RC pairs of one cell, in ohm and F, as for `Battery`. At most 8.
+    transfer_resistance, exchange_current, diffusion_time : optional
+        As for `Battery`.
     """
 
     current = Input("A", "Measured current of the battery, positive in discharge")
@@ -54,8 +67,9 @@ class KalmanFilter(Component):
     temperature = Input("K", "Measured temperature", default=ROOM_TEMPERATURE)
     period = Parameter("s", "Time between samples", default=1, above=0)
     capacity = Parameter("Ah", "Capacity of one cell", above=0)
-    ocv = Lookup("V", "Open-circuit voltage of one cell", over=_AT_REST, at_least=0)
+    ocv = Lookup("V", "Open-circuit voltage of one cell", over=AT_REST, at_least=0)
     resistance = Lookup("ohm", "Series resistance of one new cell", over=_CONDITIONS, above=0)
+    resistance_factor = resistance_factor()
     rc = Option("RC pairs: a list of (resistance, capacitance), or their number", default=0)
     series = Parameter("1", "Cells in series", default=1, at_least=1, integer=True)
     parallel = Parameter("1", "Cells in parallel", default=1, above=0)
@@ -98,6 +112,10 @@ class KalmanFilter(Component):
                     f"rc{number}_{name}", Lookup(unit, f"The pair's {name}", over=_CONDITIONS, above=0)
                 )
             self.declare(f"rc{number}_voltage", Discrete("V", "Estimated voltage over the pair, in one cell"))
+        declare_kinetics(self, values)
+        if "diffusion_time" in values:
+            for number in range(1, len(DIFFUSION_POLES) + 1):
+                self.declare(f"diffusion_mode{number}", Discrete("1", "Part of the surface's lead", start=0))
         # The working values have no units: voltages are in volts.
         size = count + 2
         vectors = [
@@ -141,7 +159,8 @@ class KalmanFilter(Component):
             warnings.warn(
                 f"The KalmanFilter's model leaves out the battery's {listing(left_out)}.", stacklevel=2
             )
-        names = ["capacity", "ocv", "resistance", "series", "parallel"]
+        names = ["capacity", "ocv", "resistance", "resistance_factor", "series", "parallel"]
+        names += [name for name in KINETICS if name in held]
         names += [] if "rc" in values else [name for name in held if name.startswith("rc")]
         own = {name: held[name] for name in names}
         if View(battery).name is None:
@@ -153,13 +172,34 @@ class KalmanFilter(Component):
     def equations(self) -> Iterable[Any]:
         yield Eq(der(self._counted), self.current)
         yield Eq(self.health, 1 - self.resistance_growth / self.resistance_rise)
-        changes = [*self._interval(), *self._predict(), *self._correct(), (self._started, 1)]
+        changes = [
+            *self._interval(),
+            *self._diffuse(),
+            *self._predict(),
+            *self._correct(),
+            (self._started, 1),
+        ]
         yield When(Clock(self.period), changes)
 
     def _interval(self) -> Changes:
         yield self._elapsed, self._started * self.period
         yield self._mean_current, self._counted / (self.period * self.parallel)
         yield self._counted, 0
+
+    def _modes(self) -> list[tuple[Any, Any]]:
+        return list(diffusion_modes(self, no_event(clip(self.soc, 0, 1)), self.temperature))
+
+    def _diffuse(self) -> Changes:
+        """The surface's lead follows from the current alone, so it is counted and not estimated."""
+        rate = -DIFFUSION_WEIGHT * self._mean_current / (self.capacity * SECONDS_PER_HOUR)
+        for lead, time_constant in self._modes():
+            kept = sympy.exp(-self._elapsed / time_constant)
+            yield lead, kept * lead + (1 - kept) * time_constant * rate
+
+    def _surface(self, soc: Any) -> Any:
+        # Beyond full and empty the curve is held. Extending its steep ends would make the filter
+        # sure of a wrong first guess.
+        return no_event(clip(soc + sum(lead for lead, _ in self._modes()), 0, 1))
 
     def _doubt(self) -> Any:
         """Variance of this sample's voltage, beyond the noises."""
@@ -178,11 +218,12 @@ class KalmanFilter(Component):
 
     def _pairs(self, soc: Any) -> Iterator[tuple[Any, Any]]:
         """Each pair's resistance, and the share of its voltage that outlasts the interval."""
-        point = no_event(clip(soc, 0, 1)), self.temperature, self._mean_current
+        point = self._surface(soc), self.temperature, self._mean_current
         for number in range(1, self.rc + 1):
             ohms, farads = (
                 getattr(self, f"rc{number}_{name}")(*point) for name in ("resistance", "capacitance")
             )
+            ohms *= factor(self, self.temperature)
             yield ohms, sympy.exp(-self._elapsed / (ohms * farads))
 
     def _advanced(self, point: list[Any]) -> list[Any]:
@@ -195,15 +236,15 @@ class KalmanFilter(Component):
         return [soc - drawn, *voltages, growth]
 
     def _new_resistance(self, soc: Any) -> Any:
-        return self.resistance(soc, self.temperature, self.current / self.parallel)
+        point = self._surface(soc), self.temperature, self.current / self.parallel
+        return self.resistance(*point) * factor(self, self.temperature)
 
     def _expected(self, point: list[Any]) -> Any:
         soc, *voltages, growth = point
-        # Beyond full and empty the curve is held. Extending its steep ends would make the filter
-        # sure of a wrong first guess.
-        inside = no_event(clip(soc, 0, 1))
-        ocv = self.ocv(inside, self.temperature)
-        drop = (1 + growth) * self._new_resistance(inside) * self.current / self.parallel
+        surface, current = self._surface(soc), self.current / self.parallel
+        ocv = self.ocv(surface, self.temperature)
+        transfer = transfer_drop(self, surface, self.temperature, current) * factor(self, self.temperature)
+        drop = (1 + growth) * (self._new_resistance(soc) * current + transfer)
         return (ocv - drop) / _VOLT - sum(voltages)
 
     def _factorise(self) -> Changes:

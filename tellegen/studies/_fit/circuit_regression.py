@@ -21,12 +21,24 @@ SOC_GRID = np.unique(
 )
 # What is faster than this counts as series resistance: it would make a vehicle stiff, and few logs show it.
 SHORTEST_TIME_CONSTANT = 1.0
-# A row stands for the time since the last one, up to this, so that a burst of fast logging counts no more.
-_LONGEST_WEIGHT = 1.0
+# As a C-rate: above the edges of a slow discharge, and below the pulses of any test.
+LEAST_STEP = 1 / 8
+# A second of rest counts this much against one under load, or the rests of a pulse test would decide its fit.
+_REST_WEIGHT = 0.01
+# In s: how the weight of a load fades after it, and the time constant of what is too fast to be fitted.
+_AFTER_LOAD, _SETTLING = 30.0, 0.3
+# As a C-rate: with this much of a step still to settle, a row counts half.
+_UNSETTLED = 0.05
+# In s. No row stands for more of a pause in the logging.
+_LONGEST_WEIGHT = 300.0
 # The weight of a difference between neighbouring knots, against 1 for all the rows together.
 _SMOOTHING = 1e-4
 # scipy's differences are relative to the value, so the logarithms are kept away from zero.
 _OFFSET = 3.0
+
+
+def soc_knots(soc: Array, spacing: float) -> Array:
+    return np.linspace(soc.min(), soc.max(), round(float(np.ptp(soc)) / spacing) + 1)
 
 
 def hats(soc: Array, knots: Array) -> Array:
@@ -34,11 +46,28 @@ def hats(soc: Array, knots: Array) -> Array:
     return np.column_stack([np.interp(soc, knots, unit) for unit in np.eye(knots.size)])
 
 
-def lagged(log: Log, signals: Array, time_constant: float) -> Array:
-    """Each column, held over the step before its row, through a first-order lag that starts at zero."""
-    kept = np.exp(-log.steps / time_constant)
+def lag(steps: Array, signals: Array, time_constant: Array | float) -> Array:
+    """A signal, or each column, held over the step before its row, through a lag that starts at zero."""
+    kept = np.exp(-steps / time_constant)
     bands = np.stack([np.ones(kept.size), np.append(-kept[1:], 0)])
-    return lapack.dtbtrs(bands, signals * (1 - kept)[:, None], uplo="L", diag="U")[0]
+    driven = signals.reshape(kept.size, -1) * (1 - kept)[:, None]
+    return lapack.dtbtrs(bands, driven, uplo="L", diag="U")[0].reshape(signals.shape)
+
+
+def row_weights(log: Log, capacity: float) -> Array:
+    """The seconds that each row stands for, times a weight that follows from the current and not the rows."""
+    steps, rate = log.steps, log.current / capacity
+    size = np.abs(rate)
+    fading = lag(steps, size, _AFTER_LOAD)
+    mean_fading = size - np.diff(fading, prepend=0) * _AFTER_LOAD / np.maximum(steps, 1e-9)
+    loaded = np.minimum(np.maximum(size, mean_fading) / LEAST_STEP, 1)
+    seconds = np.minimum(steps, _LONGEST_WEIGHT) * (_REST_WEIGHT + loaded)
+    # The trapezoid rule, except across a step of current, where the row before says nothing of what follows.
+    passed_back = np.where(np.abs(np.diff(rate, prepend=np.inf)) < _UNSETTLED, seconds / 2, 0)
+    passed_back[1:] *= log.measured[:-1]
+    seconds += np.append(passed_back[1:], 0) - passed_back
+    unsettled = rate - rate[0] - lag(steps, rate - rate[0], _SETTLING)
+    return seconds * log.measured / (1 + (unsettled / _UNSETTLED) ** 2)
 
 
 def rising(voltage: Array) -> Array:
@@ -62,13 +91,17 @@ class Regression:
     """Voltage = `ocv` + a shift over `ocv_knots` - the drops over resistances that vary over `knots`."""
 
     def __init__(
-        self, logs: Sequence[Log], socs: Sequence[Array], ocv: Array, ocv_knots: Array, knots: Array
+        self,
+        logs: Sequence[Log],
+        socs: Sequence[Array],
+        capacity: float,
+        ocv: Array,
+        ocv_knots: Array,
+        knots: Array,
     ) -> None:
         self._logs, self._knots, self._ocv_knots = logs, knots, ocv_knots
         self._loads = [hats(soc, knots) * log.current[:, None] for log, soc in zip(logs, socs, strict=True)]
-        weight = np.concatenate(
-            [np.minimum(np.diff(log.time, prepend=-np.inf), _LONGEST_WEIGHT) * log.measured for log in logs]
-        )
+        weight = np.concatenate([row_weights(log, capacity) for log in logs])
         self._root = np.sqrt(weight / weight.sum())
         soc = np.concatenate(socs)
         measured = np.concatenate([log.voltage for log in logs])
@@ -79,7 +112,9 @@ class Regression:
 
     def _columns(self, time_constants: Array) -> Array:
         pairs = [
-            np.vstack([lagged(log, load, value) for log, load in zip(self._logs, self._loads, strict=True)])
+            np.vstack(
+                [lag(log.steps, load, value) for log, load in zip(self._logs, self._loads, strict=True)]
+            )
             * -self._root[:, None]
             for value in time_constants
         ]

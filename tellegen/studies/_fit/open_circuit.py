@@ -6,10 +6,14 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from tellegen.errors import InputError
-from tellegen.studies._fit.cell_log import Array, Log
-from tellegen.studies._fit.circuit_regression import SOC_GRID, Regression, lagged, rising
+from tellegen.studies._fit.cell_log import SAME_CELL, Array, Log
+from tellegen.studies._fit.circuit_regression import SOC_GRID, Regression, lag, rising
 
 _FINE_GRID = np.linspace(0, 1, 2001)
+# Tests of one cell differ in the charge that they get out of it, but not by more than this.
+_CAPACITY_SPREAD = 1.1
+# Above this state of charge, a test begins after a charge, and below it after a discharge.
+_JUST_CHARGED = 0.95
 
 
 def slow_discharge(log: Log, notes: list[str]) -> tuple[float, Array]:
@@ -38,7 +42,7 @@ def slow_discharge(log: Log, notes: list[str]) -> tuple[float, Array]:
     else:
         # Pulses and rests: the drop under load has to be fitted before it can be taken out.
         knots = SOC_GRID[::3]
-        circuit = Regression([part], [soc], 0 * SOC_GRID, knots, np.ones(1)).search(2, 1, 1000)
+        circuit = Regression([part], [soc], capacity, 0 * SOC_GRID, knots, np.ones(1)).search(2, 1, 1000)
         curve = np.interp(SOC_GRID, knots, circuit.shift)
         notes.append(
             f"'{log.name}' is no steady discharge, so its open-circuit voltage is fitted, and less certain."
@@ -63,6 +67,21 @@ def slow_discharge(log: Log, notes: list[str]) -> tuple[float, Array]:
     return capacity, rising(curve)
 
 
+def check_span(log: Log, capacity: float) -> float:
+    span = float(np.ptp(log.drawn))
+    if span > _CAPACITY_SPREAD * capacity:
+        raise InputError(
+            f"'{log.name}' moves {span:.3g} Ah, but the slow discharge gave only {capacity:.3g} Ah. "
+            f"{SAME_CELL}"
+        )
+    return span
+
+
+def first_branch(soc: float) -> float:
+    """The hysteresis state of a log that starts at `soc`."""
+    return 1.0 if soc > _JUST_CHARGED else -1.0
+
+
 def voltage_span(curve: Array, voltage: float, margin: float) -> tuple[float, float]:
     """The states of charge between which the curve is within `margin` of a voltage."""
     low, high = np.interp([voltage - margin, voltage + margin], curve, SOC_GRID)
@@ -73,7 +92,7 @@ def best_start(log: Log, capacity: float, curve: Array, rested: float, loaded: b
     """The first state of charge at which the whole log follows the curve best, near the voltage `rested`."""
     rows = np.flatnonzero(log.measured)[:: max(log.time.size // 3000, 1)]
     load = log.current[:, None]
-    drops = np.hstack([np.ones_like(load), load, *(lagged(log, load, value) for value in (10, 100))])
+    drops = np.hstack([np.ones_like(load), load, *(lag(log.steps, load, value) for value in (10, 100))])
     basis = np.linalg.qr(drops[rows])[0]
     used = log.drawn / capacity
     low, high = voltage_span(curve, rested, (0.1 if loaded else 0.025) * rested)
