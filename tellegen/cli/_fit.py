@@ -29,7 +29,6 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("--test", help="pulse or drive tests to fit, at any temperatures", **several)
     parser.add_argument("--validate", help="tests to simulate, but not to fit", **several)
     parser.add_argument("--pairs", type=int, default=3, metavar="N", help="the most RC pairs (default: 3)")
-    parser.add_argument("--chemistry", metavar="NAME", help="to record in the file, such as lfp or nmc")
     parser.add_argument("--out", metavar="FILE", help="where to write the parameter file, as JSON")
     parser.add_argument("--plot", metavar="FILE", help="where to save a plot: .png, .svg or .pdf")
     add_file_options(parser, cell_test=True)

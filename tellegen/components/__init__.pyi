@@ -231,6 +231,8 @@ class Battery(_Battery, _Extensible):
         Open-circuit voltage of one cell (over soc, temperature; at least 0)
     resistance : look-up in ohm, required
         Series resistance of one cell (over soc, temperature, current; at least 0)
+    resistance_factor : look-up, default 1
+        Multiplies every resistance (over temperature; above 0)
     self_discharge : look-up in A, default 0
         Leakage inside one cell (over soc, temperature; at least 0)
     entropic_coefficient : look-up in V/K, default 0
@@ -256,6 +258,16 @@ class Battery(_Battery, _Extensible):
         variable `hysteresis_state`, which moves towards 1 on charge and -1 on discharge
     hysteresis_rate : argument, optional
         E-foldings of that state for each full capacity. By default 50
+    transfer_resistance : argument, optional
+        Charge transfer after Butler and Volmer, in ohm and A, over `soc` and `temperature`. They add
+        the drop R·2I₀·asinh(I / 2I₀), whose resistance falls with the current
+    exchange_current : argument, optional
+        Charge transfer after Butler and Volmer, in ohm and A, over `soc` and `temperature`. They add
+        the drop R·2I₀·asinh(I / 2I₀), whose resistance falls with the current
+    diffusion_time : argument, optional
+        R²/D of the particles, in s, over `soc` and `temperature`. It adds `surface_soc`, which runs
+        ahead of `soc` under load, and at which the open-circuit voltage and the resistances are then
+        read
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -268,6 +280,7 @@ class Battery(_Battery, _Extensible):
         parallel: Any = ...,
         ocv: Any,
         resistance: Any,
+        resistance_factor: Any = ...,
         self_discharge: Any = ...,
         entropic_coefficient: Any = ...,
         temperature: Any = ...,
@@ -279,6 +292,9 @@ class Battery(_Battery, _Extensible):
         charge_resistance: Any = ...,
         hysteresis: Any = ...,
         hysteresis_rate: Any = ...,
+        transfer_resistance: Any = ...,
+        exchange_current: Any = ...,
+        diffusion_time: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
@@ -1981,6 +1997,8 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         Open-circuit voltage of one cell (over soc, temperature; at least 0)
     resistance : look-up in ohm, required
         Series resistance of one new cell (over soc, temperature, current; above 0)
+    resistance_factor : look-up, default 1
+        Multiplies every resistance (over temperature; above 0)
     series : parameter, default 1
         Cells in series (at least 1)
     parallel : parameter, default 1
@@ -2009,6 +2027,12 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         Measured temperature
     rc : option, default 0
         The RC pairs of one cell, in ohm and F, as for `Battery`. At most 8
+    transfer_resistance : argument, optional
+        As for `Battery`
+    exchange_current : argument, optional
+        As for `Battery`
+    diffusion_time : argument, optional
+        As for `Battery`
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -2020,6 +2044,7 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         capacity: Any,
         ocv: Any,
         resistance: Any,
+        resistance_factor: Any = ...,
         series: Any = ...,
         parallel: Any = ...,
         resistance_rise: Any = ...,
@@ -2034,6 +2059,9 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         voltage: Any = ...,
         temperature: Any = ...,
         rc: Any = ...,
+        transfer_resistance: Any = ...,
+        exchange_current: Any = ...,
+        diffusion_time: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...

@@ -1,18 +1,27 @@
-"""The batteries of the reference papers, with the origin of every value."""
+"""The batteries of the reference papers and two measured cells, with the origin of every value."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from inspect import isfunction
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from tellegen.components.battery._file import read_battery_file
 from tellegen.components.battery.circuit import Battery, datasheet_ocv
 from tellegen.components.battery.electrochemical import ElectrochemicalCell
 from tellegen.errors import UnknownNameError, suggestion
-from tellegen.model import Parameter, Table, View
+from tellegen.model import ROOM_TEMPERATURE, Parameter, Table, View, to_number
 
+# Written by benchmarks/calibrate_cells.py.
+_CELLS = Path(__file__).with_name("data") / "cells"
+_ZERO_CELSIUS = 273.15
+_FITTED = "fitted to published tests"
 # For the components around a battery, and no parameters of it.
 _SURROUNDINGS = {
     "mass": "kg",
@@ -25,7 +34,10 @@ _SURROUNDINGS = {
 
 
 class PresetValue(NamedTuple):
-    """One value of a preset, with its unit, whether the paper publishes it, and a note on its origin."""
+    """One value of a preset, with its unit, whether it rests on published work, and a note on its origin.
+
+    The note of a value that was taken from published tests begins with "fitted" or "measured".
+    """
 
     value: Any
     unit: str
@@ -35,7 +47,7 @@ class PresetValue(NamedTuple):
 
 @dataclass(frozen=True)
 class BatteryPreset:
-    """A paper's battery, as `battery_preset` gives it. `preset[name]` is one value, and printing lists all.
+    """A paper's battery or a measured cell, as `battery_preset` gives it. `preset[name]` is one value, and printing lists all.
 
     Attributes
     ----------
@@ -87,7 +99,10 @@ class BatteryPreset:
             shown = "formula" if isfunction(value) else value
             shown = f"{shown:g}" if isinstance(shown, float) else str(shown)
             amount = shown if unit == "1" else f"{shown} {unit}"
-            lines.append(f"  {name:40}{amount:28}{'published' if published else 'assumed':11}{note}".rstrip())
+            origin = "published" if published else "assumed"
+            if note.startswith(("fitted ", "measured ")):
+                origin, note = note.split(" ", 1)
+            lines.append(f"  {name:40}{amount:27} {origin:11}{note}".rstrip())
         return "\n".join(lines)
 
 
@@ -121,6 +136,18 @@ def _nmc_ocv() -> tuple[Any, bool, str]:
     return _assumed(table, "typical of graphite/NMC")
 
 
+def _resistance_factor(*, published: bool = False) -> tuple[Any, bool, str]:
+    """A resistance that a paper `published` for a warm pack is kept from room temperature up."""
+    factors = json.loads((_CELLS / "pulse-factors.json").read_text(encoding="utf-8"))
+    kelvin, values = np.array([*map(float, factors)]) + _ZERO_CELSIUS, np.array([*factors.values()])
+    note = "as the Panasonic 18650PF's drop in 10 s of 1C, relative to "
+    if not published:
+        return _assumed(Table(kelvin, values, outside="hold"), f"{note}25 °C")
+    cold = values >= np.interp(ROOM_TEMPERATURE, kelvin, values)
+    table = Table(kelvin[cold], (values[cold] / values[cold][-1]).round(3), outside="hold")
+    return _assumed(table, f"{note}20 °C; 1 above that, as in the paper")
+
+
 def _van() -> BatteryPreset:
     return _preset(
         "48 V pack of a P1 van (D'Onofrio 2023)",
@@ -128,6 +155,7 @@ def _van() -> BatteryPreset:
         capacity=_published(16),
         ocv=_published(datasheet_ocv(full_voltage=4.2, voltage=3.7), "50.4 V full, 44.4 V at half charge"),
         resistance=_published(2e-3),
+        resistance_factor=_resistance_factor(published=True),
         series=_published(12),
         parallel=_published(2),
         mass=_published(0.5),
@@ -145,6 +173,7 @@ def _id3() -> BatteryPreset:
         capacity=_assumed(78, "about 62 kWh in all"),
         ocv=_nmc_ocv(),
         resistance=_published(75.75e-3 * parallel / series, "75.75 mohm for the pack"),
+        resistance_factor=_resistance_factor(published=True),
         rc=_published(1),
         rc1_resistance=_published(59e-3 * parallel / series, "59 mohm for the pack"),
         rc1_capacitance=_published(1470.05 * series / parallel, "1470.05 F for the pack"),
@@ -163,6 +192,7 @@ def _a123_values() -> dict[str, Any]:
         "chemistry": _published("lfp"),
         "ocv": _assumed(ocv, "typical of graphite/LFP"),
         "resistance": _assumed(0.01),
+        "resistance_factor": _resistance_factor(),
         "mass": _published(0.07),
         "heat_capacity": _assumed(70, "1000 J/(kg K)"),
         "cooled_area": _assumed(0.0053, "the side of a cylinder of 26 by 65 mm"),
@@ -197,6 +227,7 @@ def _mild_hybrid() -> BatteryPreset:
         capacity=_published(8),
         ocv=_nmc_ocv(),
         resistance=_assumed(1.5e-3, "the middle of the published 1 to 2 mohm"),
+        resistance_factor=_resistance_factor(),
         series=_assumed(12),
         parallel=_assumed(1),
         mass=_assumed(0.3),
@@ -237,10 +268,51 @@ def _sony_18650() -> BatteryPreset:
     )
 
 
+def _fitted_values(cell: str) -> dict[str, Any]:
+    values = read_battery_file(_CELLS / f"{cell}.json")
+    chemistry, capacity, pairs = (values.pop(name) for name in ("chemistry", "capacity", "rc"))
+    values["rc"] = len(pairs)
+    for number, pair in enumerate(pairs, 1):
+        values[f"rc{number}_resistance"], values[f"rc{number}_capacitance"] = pair
+    return {
+        "chemistry": _published(chemistry),
+        "capacity": _published(to_number(capacity, "Ah", "capacity"), "measured in published slow tests"),
+        **{name: _published(value, _FITTED) for name, value in values.items()},
+        "series": _assumed(1),
+        "parallel": _assumed(1),
+    }
+
+
+def _panasonic() -> BatteryPreset:
+    cell = "panasonic-18650pf"
+    notes = json.loads((_CELLS / f"{cell}.json").read_text(encoding="utf-8"))["notes"]
+    return _preset(
+        "One Panasonic 18650PF, fitted from -20 to 25 °C (tests by P. Kollmeyer, doi:10.17632/wykht8y7tg.1)",
+        **_fitted_values(cell),
+        mass=_assumed(0.047),
+        heat_capacity=_published(round(notes["heat_capacity_j_k"], 1), _FITTED),
+        cooled_area=_assumed(0.0037, "the side of a cylinder of 18 by 65 mm"),
+        max_current=_assumed(10, "the tests have pulses of up to 17.4 A"),
+    )
+
+
+def _a123_26650() -> BatteryPreset:
+    # The fitted heat capacity is over twice what a cell of this mass can hold, so it describes the test rig.
+    around = {name: entry for name, entry in _a123_values().items() if name in _SURROUNDINGS}
+    return _preset(
+        "One A123 ANR26650M1B, fitted near 25 °C (tests by A. Kawakita de Souza, doi:10.17632/p8kf893yv3.1)",
+        **_fitted_values("a123-26650"),
+        resistance_factor=_resistance_factor(),
+        **around,
+    )
+
+
 _PRESETS = {
     "a123": _a123,
+    "a123-26650": _a123_26650,
     "id3": _id3,
     "mild-hybrid": _mild_hybrid,
+    "panasonic-18650pf": _panasonic,
     "phev": _phev,
     "sony-18650": _sony_18650,
     "van": _van,
@@ -259,7 +331,7 @@ def battery_presets() -> list[str]:
 
 
 def battery_preset(name: str) -> BatteryPreset:
-    """A paper's battery, with the origin of each value.
+    """A paper's battery or a measured cell, with the origin of each value.
 
     Parameters
     ----------

@@ -12,7 +12,6 @@ from scipy.constants import zero_Celsius
 
 from tellegen.errors import InputError, listing
 from tellegen.files import CellTest
-from tellegen.model import View
 from tellegen.solver import Settings
 from tellegen.studies._core.runner import progress_bar
 from tellegen.studies._fit.battery_fit import BatteryFit, Prediction
@@ -105,7 +104,9 @@ def fit_logs(
 
     if isinstance(pairs, bool) or not isinstance(pairs, int | np.integer) or not 0 <= pairs <= _MOST_PAIRS:
         raise InputError(f"pairs must be a whole number from 0 to {_MOST_PAIRS}, not {pairs!r}.")
-    named = {} if chemistry is None else {"chemistry": View(Battery()).member("chemistry").accept(chemistry)}
+    named = {} if chemistry is None else {"chemistry": chemistry}
+    # A wrong name is refused here, and not after the fit.
+    Battery(capacity=1, ocv=1, resistance=1, **named)
     slow, logs, held_out = log_of(ocv, notes), _logs(tests, notes), _logs(validate, notes)
     if not logs:
         raise InputError("A fit needs at least one pulse or drive test.")

@@ -54,7 +54,9 @@ class BatteryFit:
         node: ThermalNode | None = None,
         predictions: list[Prediction] | None = None,
     ) -> None:
-        """`fit_battery` supplies the battery's `values`, and a line on their `source`."""
+        """`fit_battery` supplies the battery's `values`, a line on their `source`, the range that its tests
+        `covered`, and the thermal `node`.
+        """
         self._values, self._source = values, source
         self.tests, self.validation = tests, validation
         self.notes, self.predictions = notes, predictions or []

@@ -21,7 +21,7 @@ from tellegen.studies._fit.circuit_regression import (
     soc_knots,
 )
 from tellegen.studies._fit.current_steps import Steps
-from tellegen.studies._fit.nonlinear_circuit import NonlinearCircuit, Test, Values
+from tellegen.studies._fit.nonlinear_circuit import NARROW, NonlinearCircuit, Test, Values
 
 # An error of voltage, as a share of the cell's own, that no circuit of this cell leaves: 110 mV at 3.7 V.
 WRONG = 0.03
@@ -40,7 +40,8 @@ SAME_TEMPERATURE = 5.0
 _PLATEAU = 0.04
 # The share of the capacity that a test must gain, net, to show hysteresis.
 _LEAST_CHARGE = 0.1
-_TEMPERATURES = zero_Celsius + np.arange(-40.0, 61, 5)
+# In K: the points of the tables, and their step among the tests, where a straight line must be within 1 %.
+_TEMPERATURES, _FINE_STEP = zero_Celsius + np.arange(-40.0, 61, 5), 2.5
 
 
 class _Candidate(NamedTuple):
@@ -83,6 +84,11 @@ def best_circuit(
         if found.rms < (1 - _CLEAR_GAIN) * rms:
             _check_shift(found.values["shift"], curve, source)
             values, own_notes = _tables(found.circuit, found.values), []
+            if levels > 1 and np.ptp(form.span) < NARROW:
+                own_notes.append(
+                    f"The tests span less than {NARROW:.0f} K, so outside them the resistances follow "
+                    "activation energies that are typical of lithium-ion cells, and not fitted."
+                )
             _note_pairs(pairs, np.exp(found.values["time_constants"]), longest, own_notes)
     if plateau and not hysteresis:
         own_notes.append(
@@ -191,16 +197,14 @@ def _tables(circuit: NonlinearCircuit, values: Values) -> dict[str, Any]:
     # Tables are linear between their points, and the resistances exponential.
     soc = np.linspace(knots[0], knots[-1], 3 * knots.size - 2)
     span = np.array(circuit.span) if circuit.levels > 1 else np.array(circuit.span[:1])
-    wider = np.arange(_TEMPERATURES[-1], span[-1] + 25, 5)
-    temperature = np.union1d(_TEMPERATURES, wider) if circuit.levels > 1 else span
+    among = zero_Celsius + _FINE_STEP * np.arange(*((span[[0, -1]] - zero_Celsius) // _FINE_STEP + [0, 2]))
+    temperature = np.union1d(_TEMPERATURES.round(2), among.round(2)) if circuit.levels > 1 else span
     coldness = circuit.coldness(temperature)
 
     def table(grid: Array) -> Table | float:
         return _table(grid, 4, soc=soc, temperature=temperature)
 
-    series, transfer, *pairs = (
-        np.exp(circuit.exponent(row, soc[:, None], coldness)) for row in circuit.resistances(values)
-    )
+    series, transfer, *pairs = circuit.ohms(values, soc[:, None], coldness)
     seconds = circuit.time_constants(values, coldness)
     rest = [rising(circuit.rest_voltage(values, SOC_GRID, own)) for own in circuit.coldness(span)]
     found = {

@@ -22,7 +22,9 @@ from tellegen.studies._fit.circuit_regression import SOC_GRID, hats, lag, row_we
 Values = dict[str, Array]
 _ENERGY = 1e4
 # 80 kJ/mol is at the top of what lithium-ion cells show. No law is continued more steeply beyond the tests.
-STEEPEST = 8.0
+_STEEPEST = 8.0
+# In K: too narrow a span of temperatures to continue a law from.
+NARROW = 20.0
 # First guesses, typical of lithium-ion cells: the energies of ohmic, charge-transfer and slower resistances.
 _OHMIC_ENERGY, _TRANSFER_ENERGY, _SLOW_ENERGY = 1.0, 6.0, 3.0
 _DIFFUSION_TIME, _SLOWEST_GUESS, _HYSTERESIS_RATE = 6000.0, 100.0, 50.0
@@ -95,18 +97,27 @@ class NonlinearCircuit:
         """The inverse temperature, from the middle of the tests'."""
         return (self.levels > 1) * _ENERGY / gas_constant * (1 / temperature - 2 / sum(self.span))
 
-    def exponent(self, values: Array, soc: Array, coldness: Array) -> Array:
-        """The logarithm of a resistance, which goes on beyond the tests by the energy that it ends with."""
+    def _exponent(self, values: Array, typical: float, soc: Array, coldness: Array) -> Array:
+        """The logarithm of a resistance, which goes on beyond the tests by the energy that it ends with.
+
+        Tests that are close in temperature do not tell that energy, so a `typical` one is used.
+        """
         fine, knots = self.knots["fine"], self.knots["energy"]
         energy, bend = np.interp(soc, knots, values[fine.size : -1]), values[-1] * (self.levels > 2)
         coldest, warmest = self.coldness(np.array(self.span))
         inside = np.clip(coldness, warmest, coldest)
-        beyond = np.clip(energy + 2 * bend * inside, 0, STEEPEST) * (coldness - inside)
+        last = typical if np.ptp(self.span) < NARROW else np.clip(energy + 2 * bend * inside, 0, _STEEPEST)
+        beyond = last * (coldness - inside)
         return np.interp(soc, fine, values[: fine.size]) + (energy + bend * inside) * inside + beyond
 
     def resistances(self, values: Values) -> Array:
         """A row each for the ohmic and charge-transfer resistances, and then for the pairs."""
         return values["resistances"].reshape(self.pairs + 2, -1)
+
+    def ohms(self, values: Values, soc: Array, coldness: Array) -> list[Array]:
+        typical = [_OHMIC_ENERGY, _TRANSFER_ENERGY, *[_SLOW_ENERGY] * self.pairs]
+        rows = zip(self.resistances(values), typical, strict=True)
+        return [np.exp(self._exponent(row, energy, soc, coldness)) for row, energy in rows]
 
     def rest_voltage(self, values: Values, soc: Array, coldness: Array) -> Array:
         """Half-way between the branches of the hysteresis. `curve` is the lower one."""
@@ -145,10 +156,7 @@ class NonlinearCircuit:
             voltage = voltage + self.half_gap(values, surface) * state
         scale = 2 * self.exchange_current(values, coldness)
         currents = [current, scale * np.arcsinh(current / scale), *[current] * self.pairs]
-        drops = [
-            own * np.exp(self.exponent(row, surface, coldness))
-            for row, own in zip(self.resistances(values), currents, strict=True)
-        ]
+        drops = [own * ohms for own, ohms in zip(currents, self.ohms(values, surface, coldness), strict=True)]
         lags = self.time_constants(values, coldness)
 
         def passed(signals: list[Array]) -> list[Array]:
@@ -189,8 +197,10 @@ class NonlinearCircuit:
         ends = np.log(self.time_range)
         # Slower first guesses lead to a worse minimum, with no pair for the first seconds.
         first = ends[0], max(min(ends[1], np.log(_SLOWEST_GUESS)), (ends[0] + ends[1]) / 2)
+        # One energy for every state of charge can only be positive. Local ones may trade against each other.
+        least = np.tile([*[-np.inf] * fine, *[0 if energy == 1 else -np.inf] * energy, -np.inf], len(shares))
         unknowns = {
-            "resistances": _Unknown(np.ravel(guesses), block_diag(*[penalty] * len(shares))),
+            "resistances": _Unknown(np.ravel(guesses), block_diag(*[penalty] * len(shares)), least),
             "shift": _Unknown(np.zeros(fine), _VOLTAGE_STEP * differences(fine)),
             "cold_shift": _Unknown(np.zeros(coarse), _VOLTAGE_STEP * np.eye(coarse)),
             "exchange": scalars(
@@ -203,7 +213,7 @@ class NonlinearCircuit:
         if self.diffusion:
             unknowns["diffusion"] = scalars([np.log(_DIFFUSION_TIME), _SLOW_ENERGY], 0, np.inf)
         elif self.levels > 1:
-            unknowns["time_energies"] = scalars(np.zeros(self.pairs), 0, STEEPEST)
+            unknowns["time_energies"] = scalars(np.zeros(self.pairs), 0, _STEEPEST)
         if self.hysteresis:
             unknowns["shift"] = _Unknown(np.zeros(fine), _LOWER_BRANCH * np.eye(fine))
             unknowns["hysteresis"] = _Unknown(np.full(coarse, 0.01), _VOLTAGE_STEP * differences(coarse), 0)
