@@ -19,7 +19,10 @@ CELLS = {
         "nca",
         "pan18650pf_25c_ocv_c20",
         [f"pan18650pf_{level}_hppc" for level in ("25c", "10c", "0c", "m10c", "m20c")],
-        [f"pan18650pf_{log}" for log in "25c_la92 25c_us06 0c_udds 0c_us06 m10c_udds m10c_us06".split()],
+        [
+            f"pan18650pf_{log}"
+            for log in ["25c_la92", "25c_us06", "0c_udds", "0c_us06", "m10c_udds", "m10c_us06"]
+        ],
     ),
     "a123-26650": (
         "lfp",

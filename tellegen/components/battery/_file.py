@@ -35,7 +35,7 @@ def write_battery_file(
     path: str | os.PathLike[str],
     values: Mapping[str, Any],
     notes: Mapping[str, Any],
-    covered: Mapping[str, Any],
+    covered: Mapping[str, Any] | None = None,
 ) -> None:
     """Write arguments of a `Battery`, with `notes` on where they come from and the range that the tests `covered`."""
     parameters = {
@@ -48,9 +48,9 @@ def write_battery_file(
         for resistance, capacitance in values["rc"]
     ]
     if _SINCE_VERSION_2 & values.keys():
-        head = {"version": 2, "range": covered, "notes": notes}
+        head = {"version": 2, "range": covered or {}, "notes": notes}
     else:
-        head = {"version": 1, "notes": {**notes, "range": covered}}
+        head = {"version": 1, "notes": {**notes, "range": covered or {}}}
     content = {"format": _FORMAT, **head, "parameters": parameters}
     text = json.dumps(content, indent=2, allow_nan=False)
     # A list of numbers reads better on one line.

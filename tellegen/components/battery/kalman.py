@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import sympy
 
-from tellegen.components._math import clip, larger
+from tellegen.components._math import clip, larger, where
 from tellegen.components.battery._kinetics import (
     AT_REST,
     DIFFUSION_POLES,
@@ -45,6 +45,8 @@ Changes = Iterator[tuple[Any, Any]]
 _VOLT, _HOUR = constant("1 V"), constant("3600 s")
 _LEAST_VARIANCE = 1e-20
 _MOST_PAIRS = 8
+# The standard deviation of one half of a normal distribution, over that of the whole.
+_HALF_NORMAL = 0.6
 
 
 class KalmanFilter(Component):
@@ -330,6 +332,13 @@ class KalmanFilter(Component):
         for column, row in _triangle(size):
             entry = self._entry("covariance", row, column)
             yield entry, entry - cross[row] * cross[column] / variance
+        # An estimate that is cut off at full or empty loses the spread beyond, or it would stay stuck there.
+        kept = no_event(where((self.soc > 1) | (self.soc < 0), _HALF_NORMAL, 1))
+        for row in range(size):
+            yield (
+                self._entry("covariance", row, 0),
+                self._entry("covariance", row, 0) * kept ** (1 if row else 2),
+            )
         yield self.soc, soc
         yield self.soc_deviation, sympy.sqrt(no_event(larger(self._entry("covariance", 0, 0), 0)))
         yield self.series_resistance, (1 + self.resistance_growth) * self._new_resistance(self.soc)

@@ -47,7 +47,7 @@ class PresetValue(NamedTuple):
 
 @dataclass(frozen=True)
 class BatteryPreset:
-    """A paper's battery or a measured cell, as `battery_preset` gives it. `preset[name]` is one value, and printing lists all.
+    """A battery as `battery_preset` gives it. `preset[name]` is one value, and printing lists all.
 
     Attributes
     ----------

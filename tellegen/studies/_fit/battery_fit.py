@@ -71,7 +71,7 @@ class BatteryFit:
     def figures(self) -> dict[str, Any]:
         """The errors, and the main values at half charge and 25 °C, by the keys of `tellegen fit --json`."""
         values = self._values
-        figures = {"rms_mv": 1e3 * pooled_rms(self.tests)}
+        figures: dict[str, Any] = {"rms_mv": 1e3 * pooled_rms(self.tests)}
         if self.validation:
             figures["validation_rms_mv"] = 1e3 * pooled_rms(self.validation)
         point = 0.5, ASSUMED_TEMPERATURE
