@@ -6,9 +6,10 @@ from benches import cooled_battery
 
 import tellegen as tg
 from tellegen import cycles, systems
-from tellegen.components import WangHealth, battery_preset
+from tellegen.components import CalendarAgeing, WangHealth, battery_preset
 from tellegen.files import read_profile
 from tellegen.studies import cooling, drive, hybrid_storage_study, lifetime, pareto, sweep
+from tellegen.studies._core.battery import cooled
 
 pytestmark = pytest.mark.slow
 FOUR = {"h": [20, 30], "coolant": ["25 degC", "30 degC"]}
@@ -64,7 +65,9 @@ def test_a_supercapacitor_does_not_pay_in_the_van():
 def test_a_supercapacitor_pays_under_short_strokes():
     strokes = tg.Profile(range(61), [5e3, -4.8e3] * 30 + [0], hold=True, unit="W")
     options = {"initial": {"battery.soc": 0.6}, "topologies": ["passive", "supercapacitor-converter"]}
-    study = hybrid_storage_study(battery_preset("van"), strokes, **options)
+    rig = cooled(battery_preset("van"))
+    rig.add("ageing", WangHealth()).attach(rig.battery)
+    study = hybrid_storage_study(rig, strokes, **options)
     print(study.answer)
     assert all(row["pays"] for row in study.figures["topologies"]) and study.figures["saves_energy"]
 
@@ -97,7 +100,8 @@ def test_of_geringers_five_designs_a_lower_charge_ages_less_and_a_smaller_pack_m
             "strategy.soc_window": 0.3 / size,
         }
         options = {"seasons": ["30 degC"], "parameters": parameters, "initial": {"soc": soc}}
-        return 1 / lifetime("mild-hybrid", "wltc", **options).figures["life_years"]
+        car = systems.mild_hybrid(ageing=CalendarAgeing(end_of_life=0.3))
+        return 1 / lifetime(car, "wltc", **options).figures["life_years"]
 
     found = [damage(*design) for design in [(1, 0.4), (0.8, 0.4), (1, 0.5), (0.8, 0.5), (0.5, 0.5)]]
     print([1 / each for each in found])
@@ -107,7 +111,7 @@ def test_of_geringers_five_designs_a_lower_charge_ages_less_and_a_smaller_pack_m
 
 
 def test_on_di_talias_front_life_costs_fuel():
-    study = pareto("p4-phev", "wltc")
+    study = pareto(systems.p4_phev(ageing=WangHealth()), "wltc")
     print(study.table.to_string())
     first, *_, last = study.figures["points"]
     assert (

@@ -36,6 +36,9 @@ class Evidence(NamedTuple):
     def plating_share(self) -> float:
         return self.losses["plating"] / (sum(self.losses.values()) or 1.0)
 
+    def span(self, years: float) -> str:
+        return f"{life_text(years / self.spread)} to {life_text(years * self.spread)} years"
+
     def figures(self) -> dict[str, Any]:
         return {"extrapolated_share": self.extrapolated_share, "plating_share": self.plating_share}
 

@@ -27,6 +27,8 @@ from tellegen.studies._drive.vehicle import Vehicle
 _NONSTOP = "A life is that of driving so without rest. A study of life adds parking, charging and seasons."
 # A hybrid's trip is taken as settled if its state of charge ends this near its start.
 _SETTLED_SOC = 0.05
+# From this share of the loss, plating is measured by a run in each season.
+_SOME_PLATING = 0.003
 # In seconds: the most of a trip that is run, and the assumed time constant of a battery with no convection.
 _LONGEST_RUN, _COOLING_TIME = 7200.0, 3600.0
 
@@ -118,21 +120,24 @@ class Daily:
         run = trip_from(trial.result[soc][-1])
         return [run if abs(run[soc][-1] - run[soc][0]) < _SETTLED_SOC else trip_from(run[soc][-1])]
 
-    def _plating_rate(self, trial: Trial, soc: float, aged: Mapping[str, float], start: Any) -> float:
-        """Per second of driving. An anode's potential depends on the season in a way that only a run tells."""
-        if "anode_potential" not in self.law.view.given:
-            return 0.0
-        seasons, rates = SEASONS if self._sinks else (0.0,), {}
+    def _plating(self, trial: Trial, laps: int, soc: float, aged: Mapping[str, float], start: Any) -> float:
+        """The damage of a trip. Plating sets in at peaks and in the cold, which a trip's pieces do not show."""
+        seasons, damages = SEASONS if self._sinks else (0.0,), {}
         warm = [name for name in self._temperatures if name in trial.model.states]
+        driven = min(laps, laps_for(trial.cycle, _LONGEST_RUN))
         for season in dict.fromkeys(seasons):
             weather = {name: start[name] + season for name in self._sinks}
             starts = {name: start[name] + season for name in warm} | {self._soc: soc}
-            run = self._trip(trial, 1, starts, {**aged, **weather})
-            rates[season] = (run[self._plated][-1] - run[self._plated][0]) / run.t[-1]
-        return float(np.mean([rates[season] for season in seasons]))
+            run = self._trip(trial, driven, starts, {**aged, **weather})
+            first, before, last = np.interp(
+                [0, run.t[-1] - trial.cycle.duration, run.t[-1]], run.t, run[self._plated]
+            )
+            # The rest of a long trip is like its last lap, when the battery is warm.
+            damages[season] = last - first + (laps - driven) * (last - before)
+        return float(np.mean([damages[season] for season in seasons]))
 
-    def estimate(self, trial: Trial) -> tuple[dict[str, float], str]:
-        """The figures, and the day in words. A `SimulationError` says why there is no such day."""
+    def estimate(self, trial: Trial) -> tuple[dict[str, float], str, str]:
+        """The figures, and in words the day and the range. A `SimulationError` says why there is no such day."""
         start = trial.model.start(method="native", parameters=trial.changes, initial=trial.starts, record=[])
         use = Use(*(start[self._use.prefix + name] for name in Use._fields)) if self._use else Use()
         laps, trips = laps_for(trial.cycle, use.trip_time), int(use.trips)
@@ -155,9 +160,11 @@ class Daily:
             float(np.mean([start[name] for name in self._sinks] or [own])),
             SEASONS if self._has_seasons else (0.0,),
             mass / conductance if mass and conductance else _COOLING_TIME,
-            trips * seconds * self._plating_rate(trial, traces[0].start_soc, aged, start),
         )
         days, evidence = self.replay.life(day, start, trial.values)
+        if evidence.plating_share > _SOME_PLATING or "anode_potential" in self.law.view.given:
+            plating = trips * self._plating(trial, laps, traces[0].start_soc, aged, start)
+            days, evidence = self.replay.life(day._replace(plating=plating), start, trial.values)
         metres, *damage = (sum(run[name][-1] - run[name][0] for run in runs) for name in self._ends)
         daily_km = metres / 1000 * trips * seconds / sum(run.t[-1] for run in runs)
         figures = {
@@ -173,6 +180,7 @@ class Daily:
         return (
             figures,
             f"{trips} × {rounded(seconds / 60)} min of this cycle{charged}, parked at {climate} °C",
+            evidence.span(days / YEAR),
         )
 
 
@@ -208,12 +216,12 @@ class Lives:
             lines = find_laws(self._view, self._storage, signals, settings).selected
         if daily := self.daily_for(settings):
             try:
-                figures, day = daily.estimate(trial)
+                figures, day, span = daily.estimate(trial)
             except TellegenError as error:
                 lines.append(f"There is no figure for the battery's life on its day of use. {error}")
             else:
-                lines = [f"Life is estimated for a day of {day}.", *daily.stand_ins]
-                return figures, [*lines, *reliability(figures)[1:]], day
+                lines = [f"Life is estimated for a day of {day}.", f"The law's errors allow {span}."]
+                return figures, [*lines, *daily.stand_ins, *reliability(figures)[1:]], day
         elif self._calibrated and not lines:
             lines.append("The battery has several ageing laws, so only a study of life gives its life.")
         elif self._layout.damage_is_linear:

@@ -27,7 +27,11 @@ _PANELS: dict[str, list[tuple[str, str, float, float]]] = {
     "Gear": [("gear", "gear", 1, 0)],
     "State of charge": [("soc", "battery", 1, 0), ("supercapacitor", "supercapacitor", 1, 0)],
     "Battery (°C)": [("battery_temperature", "battery", 1, -273.15)],
-    "Health (%)": [("battery_damage", "battery", -100, 100), ("fuel_cell_damage", "fuel cell", -100, 100)],
+    "Health (%)": [
+        ("battery_damage", "battery", -100, 100),
+        ("cycle_damage", "battery, by cycling alone", -100, 100),
+        ("fuel_cell_damage", "fuel cell", -100, 100),
+    ],
 }
 
 

@@ -61,7 +61,7 @@ class Day(NamedTuple):
     seasons: Sequence[float]
     cooling_time: float
     # What a day adds to the law's `plating_damage`, where whole runs have measured that.
-    plating: float
+    plating: float = 0.0
 
 
 class Replay:

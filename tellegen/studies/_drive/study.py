@@ -294,7 +294,10 @@ def drive(
     figures = figures_of(result, cycle, layout, values, recharge_efficiency)
     notes = notes_of(result, cycle, layout, figures) + missing_figures(layout, values)
     if daily:
-        layout = replace(layout, signals=layout.signals | {"battery_damage": daily.law.damage.path})
+        # A new battery's loss starts with the root of time, which says nothing of the drive.
+        signals = {name: path for name, path in layout.signals.items() if name != "battery_damage"}
+        cycling = {"cycle_damage": [f"{daily.law.view.prefix}cycle_damage"]}
+        layout = replace(layout, signals=signals, traces=layout.traces | cycling)
     if not lives or not has_moved(figures):
         return Drive(figures, notes, result, cycle, values, layout)
     trial = Trial(model, cycle, result, changes, setup.starts(cycle, starts), values, rtol)

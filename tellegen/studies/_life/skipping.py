@@ -227,6 +227,9 @@ class Life:
                 self.now.totals, {each: self.days.soaked(self.state, present, each) for each in seasons}
             )
             if not isinstance(age, Failure):
+                # From here on a peak is that of the hottest season, which the first days have not seen.
+                for row in self.history:
+                    row["peak"] = row["peak"] and max(row["peak"], age.peak)
                 self._stride_from(age)
         # If a day has failed, one soon will for real, and only running them tells which.
         self.plain()

@@ -256,10 +256,9 @@ def _answer(life: Life, resting: bool, evidence: Evidence | None) -> str:
         for subject, moment in life.ends.items()
     ]
     if evidence and (end := life.ends.get("battery")):
-        low, high = (life_text(end.day / YEAR * factor) for factor in (1 / evidence.spread, evidence.spread))
-        lost = life_text(100 * sum(evidence.losses.values()))
+        lost, span = life_text(100 * sum(evidence.losses.values())), evidence.span(end.day / YEAR)
         sentences.append(
-            f"The battery has then lost {lost} % of its capacity, and the law's errors allow {low} to {high} years."
+            f"The battery has then lost {lost} % of its capacity, and the law's errors allow {span}."
         )
     if life.breakdown:
         sentences.append(

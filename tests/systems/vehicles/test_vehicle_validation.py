@@ -120,7 +120,7 @@ def test_a_lower_charge_ages_less_and_a_smaller_pack_more():
 
 
 def test_plug_in_hybrid_trades_fuel_for_battery_life():
-    model, points = systems.p4_phev().compile(), []
+    model, points = systems.p4_phev(ageing=parts.WangHealth()).compile(), []
     for s1, s2 in ((1, 0), (1.93, 88.2), (2.12, 100), (2.6, 0), (2.6, 1000), (2.8, 0)):
         figures = drive(model, parameters={"strategy.s1": s1, "strategy.s2": s2}).figures
         points.append((figures["fuel_l_per_100km"], figures["battery_life_km"]))
@@ -128,7 +128,7 @@ def test_plug_in_hybrid_trades_fuel_for_battery_life():
     assert (np.diff(points[:5], axis=0) > 0).all()
     for rule in ("all", "shared", "free"):
         strategy = parts.AgeingECMS(s1=1.93, s1_charge=1, s2=88.2, max_share=0.54, regeneration=rule)
-        figures = drive(systems.p4_phev(strategy=strategy)).figures
+        figures = drive(systems.p4_phev(strategy=strategy, ageing=parts.WangHealth())).figures
         points.append((figures["fuel_corrected_l_per_100km"], figures["battery_life_km"]))
         print("p4", rule, points[-1])
     whole, shared, free = np.array(points[-3:])
