@@ -4,6 +4,7 @@
 - `cell_ageing`: the ageing law that is calibrated on measured cells, whose files are in `data`.
 - `ageing`, `cycle_counting`: the papers' ageing laws, and rainflow counting after a run.
 - `manager`, `kalman`: power limits, and estimates of state of charge and health.
+- `use`: a vehicle's `DailyUse`, and the mark of an ageing law that stands by.
 - `protocols`: the CC-CV `Charger` and the `Cycler`.
 - `pack`: the balancer and frame of `systems.BatteryPack`.
 

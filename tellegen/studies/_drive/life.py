@@ -29,6 +29,9 @@ _NONSTOP = "A life is that of driving so without rest. A study of life adds park
 _SETTLED_SOC = 0.05
 # From this share of the loss, plating is measured by a run in each season.
 _SOME_PLATING = 0.003
+# From this share, a few kelvin of error in the estimate's temperatures move the life by tens of percent.
+_MUCH_PLATING = 0.1
+_ROUGH = "With so much plating this estimate is rough: a study of life tells more closely."
 # In seconds: the most of a trip that is run, and the assumed time constant of a battery with no convection.
 _LONGEST_RUN, _COOLING_TIME = 7200.0, 3600.0
 
@@ -70,7 +73,8 @@ class Daily:
         )
         self._plated = f"{law.view.prefix}plating_damage"
         self._lowest = [f"{manager.prefix}min_soc" for manager in vehicle.managers(storage.battery)]
-        self.traced = [*self.replay.traced, *self._ends]
+        self._loss = [member.path for member in storage.battery.members("loss").values()]
+        self.traced = [*self.replay.traced, *self._ends, *self._loss]
         self.stand_ins = stand_ins([law], storage)
 
     def _trip(
@@ -136,6 +140,11 @@ class Daily:
             damages[season] = last - first + (laps - driven) * (last - before)
         return float(np.mean([damages[season] for season in seasons]))
 
+    def _loss_at_one_c(self, run: Result, start: Any) -> float:
+        law = self.law.view.prefix
+        square = np.trapezoid((run[f"{law}current"] / start[f"{law}capacity"]) ** 2, run.t)
+        return float(sum(np.trapezoid(run[name], run.t) for name in self._loss) / square) if square else 0.0
+
     def estimate(self, trial: Trial) -> tuple[dict[str, float], str, str]:
         """The figures, and in words the day and the range. A `SimulationError` says why there is no such day."""
         start = trial.model.start(method="native", parameters=trial.changes, initial=trial.starts, record=[])
@@ -160,6 +169,7 @@ class Daily:
             float(np.mean([start[name] for name in self._sinks] or [own])),
             SEASONS if self._has_seasons else (0.0,),
             mass / conductance if mass and conductance else _COOLING_TIME,
+            self._loss_at_one_c(runs[0], start) / mass if mass else 0.0,
         )
         days, evidence = self.replay.life(day, start, trial.values)
         if evidence.plating_share > _SOME_PLATING or "anode_potential" in self.law.view.given:
@@ -221,7 +231,8 @@ class Lives:
                 lines.append(f"There is no figure for the battery's life on its day of use. {error}")
             else:
                 lines = [f"Life is estimated for a day of {day}.", f"The law's errors allow {span}."]
-                return figures, [*lines, *daily.stand_ins, *reliability(figures)[1:]], day
+                lines += [*daily.stand_ins, *reliability(figures)[1:]]
+                return figures, [*lines, *[_ROUGH] * (figures["plating_share"] > _MUCH_PLATING)], day
         elif self._calibrated and not lines:
             lines.append("The battery has several ageing laws, so only a study of life gives its life.")
         elif self._layout.damage_is_linear:

@@ -27,7 +27,8 @@ _MEAN_AGE = 0.65
 # Pieces that move less of the capacity than this are left out.
 _LEAST_CHARGE = 1e-5
 # Where a parked battery's cooling is sampled, in time constants.
-_COOLING = np.array([0.25, 0.6, 1.2, 2.2, 4.0])
+_COOLING = np.array([0.25, 0.6, 1.2, 2.2, 4.0, 6.0])
+_CHARGING_PIECES = 8
 # The replay is rougher than these: the integrator's tolerance, and that of the damage at the end of life.
 _RTOL, _DAMAGE_TOLERANCE, _MOST_GUESSES = 1e-3, 2e-3, 30
 
@@ -60,8 +61,23 @@ class Day(NamedTuple):
     temperature: float
     seasons: Sequence[float]
     cooling_time: float
+    # How fast a current of 1 C warms the battery, in K/s.
+    self_heating: float
     # What a day adds to the law's `plating_damage`, where whole runs have measured that.
     plating: float = 0.0
+
+
+def _parked(
+    day: Day, pause: float, charging: float, socs: tuple[float, float], rise: float, heating: float
+) -> np.ndarray:
+    """The pieces of a pause that begins with so many seconds of charging, and so much warmer than the air."""
+    tau, steps = day.cooling_time, np.linspace(0, charging, _CHARGING_PIECES + 1)
+    edges = np.unique(np.clip([*steps, *(charging + tau * _COOLING), pause], 0, pause))
+    middles = (edges[1:] + edges[:-1]) / 2
+    settled = heating * day.self_heating * day.charge_rate**2 * tau
+    warmed = settled * (np.exp(-np.maximum(middles - charging, 0) / tau) - np.exp(-middles / tau))
+    rates, levels = -day.charge_rate * (middles < charging), np.interp(edges[1:], [0, charging], socs)
+    return np.column_stack([np.diff(edges), rates, levels, rise * np.exp(-middles / tau) + warmed])
 
 
 class Replay:
@@ -146,15 +162,8 @@ class Replay:
             charging = 3600 * (target - soc) * left / day.charge_rate
             if charging > pause:
                 raise SimulationError("The night is too short to charge the battery.")
-            edges = np.unique(np.clip([0, charging, *(day.cooling_time * _COOLING), pause], 0, pause))
-            cooled = -np.diff(np.exp(-edges / day.cooling_time)) * day.cooling_time / np.diff(edges)
-            rest = [
-                np.diff(edges),
-                -day.charge_rate * (edges[1:] <= charging),
-                np.interp(edges[1:], [0, charging], [soc, target]),
-                rise(trip.temperatures[1], trip.seconds) * cooled,
-            ]
-            rows.append(np.column_stack(rest))
+            left_over = rise(trip.temperatures[1], trip.seconds)
+            rows.append(_parked(day, pause, charging, (soc, target), left_over, heating))
             soc = target
         pieces = np.concatenate(rows)
         return pieces[pieces[:, 0] > 1e-3]

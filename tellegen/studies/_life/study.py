@@ -217,9 +217,9 @@ def _years_range(life: Life, evidence: Evidence | None) -> list[float] | None:
     if evidence is None or own is None or life.history[-1]["battery"] < _HARDLY_WORN:
         return None
     others = [moment.day for subject, moment in life.ends.items() if subject != "battery"]
-    return [
-        float(min([own.day * factor, *others]) / YEAR) for factor in (1 / evidence.spread, evidence.spread)
-    ]
+    low, high = (min([own.day * factor, *others]) for factor in (1 / evidence.spread, evidence.spread))
+    # No error is known for the other laws, and a range of no width would claim that they have none.
+    return None if low in others else [float(low / YEAR), float(high / YEAR)]
 
 
 def _figures(life: Life, evidence: Evidence | None) -> dict[str, Any]:
