@@ -120,7 +120,8 @@ def _drive(subject: Subject, names: list[str]) -> tuple[Outcome, Result, Plotter
         initial=initial or None,
         **subject.run_options,
     )
-    return Outcome({**run.figures, "notes": run.notes}, str(run)), run.result, run.plot
+    printed = {**run.figures, "notes": run.notes, "assumptions": run.assumptions}
+    return Outcome(printed, str(run)), run.result, run.plot
 
 
 def _simulate(subject: Subject, stop: Any, names: list[str]) -> tuple[Outcome, Result, Plotter]:

@@ -13,6 +13,7 @@ from tellegen.components.battery.ageing import ResistanceHealth as _ResistanceHe
 from tellegen.components.battery.ageing import SeverityAgeing as _SeverityAgeing
 from tellegen.components.battery.ageing import WangAgeing as _WangAgeing
 from tellegen.components.battery.ageing import WangHealth as _WangHealth
+from tellegen.components.battery.cell_ageing import CellAgeing as _CellAgeing
 from tellegen.components.battery.circuit import Battery as _Battery
 from tellegen.components.battery.circuit import datasheet_ocv as datasheet_ocv
 from tellegen.components.battery.cycle_counting import rainflow as rainflow
@@ -28,6 +29,8 @@ from tellegen.components.battery.presets import battery_preset as battery_preset
 from tellegen.components.battery.presets import battery_presets as battery_presets
 from tellegen.components.battery.protocols import Charger as _Charger
 from tellegen.components.battery.protocols import Cycler as _Cycler
+from tellegen.components.battery.use import DailyUse as _DailyUse
+from tellegen.components.battery.use import StandbyAgeing as _StandbyAgeing
 from tellegen.components.control.ecms import AdaptiveECMS as _AdaptiveECMS
 from tellegen.components.control.ecms import AgeingECMS as _AgeingECMS
 from tellegen.components.control.ecms import ECMS as _ECMS
@@ -98,6 +101,7 @@ from tellegen.components.powertrain.driving import Route as _Route
 from tellegen.components.powertrain.engine import Engine as _Engine
 from tellegen.components.powertrain.motor import Generator as _Generator
 from tellegen.components.powertrain.motor import Motor as _Motor
+from tellegen.components.supercapacitor.ageing import SupercapacitorAgeing as _SupercapacitorAgeing
 from tellegen.components.supercapacitor.banks import LadderSupercapacitor as _LadderSupercapacitor
 from tellegen.components.supercapacitor.banks import MusolinoSupercapacitor as _MusolinoSupercapacitor
 from tellegen.components.supercapacitor.banks import Supercapacitor as _Supercapacitor
@@ -117,21 +121,22 @@ from tellegen.components.thermal.sensors import TemperatureSensor as _Temperatur
 
 __all__ = [
     "AdaptiveECMS", "AgeingECMS", "AgeingLaw", "Auxiliaries", "Balancer", "Battery", "BatteryManager",
-    "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "Channel", "ChargeDepleting", "Charger",
-    "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
-    "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "Damper",
-    "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine", "Fan",
-    "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack", "FuelCellSystem",
-    "Gear", "Gearbox", "Generator", "Ground", "HealthLimiter", "HeatCapacity", "HeatCostECMS",
-    "HeatFlowSensor", "HeatSource", "Heater", "Inductor", "Inertia", "KalmanFilter", "LadderSupercapacitor",
-    "LaunchClutch", "LinearSpeedSource", "Lossy", "LowPassSplit", "Mass", "Motor", "MusolinoSupercapacitor",
-    "PackFrame", "PeakShaver", "Planetary", "PowerFollower", "PowerLoad", "Pump", "Radiation", "Radiator",
-    "RangeExtender", "RelayECMS", "Reservoir", "ResistanceHealth", "Resistor", "Route", "SeiAgeing",
-    "SeverityAgeing", "Signal", "SpeedSensor", "SpeedSource", "Spring", "StorageStrategy", "Supercapacitor",
-    "Switch", "TemperatureSensor", "TemperatureSource", "ThermostatStrategy", "ThermostatValve", "Threshold",
-    "TorqueConverter", "TorqueSensor", "TorqueSource", "TwoBranchSupercapacitor", "TwoPin", "VehicleBody",
-    "VoltageSensor", "VoltageSource", "WangAgeing", "WangHealth", "Wheel", "ZubietaSupercapacitor",
-    "battery_preset", "battery_presets", "datasheet_ocv", "rainflow", "rainflow_damage",
+    "Brake", "BrakeBlending", "CalendarAgeing", "Capacitor", "CellAgeing", "Channel", "ChargeDepleting",
+    "Charger", "Chiller", "Clutch", "ColdPlate", "Conduction", "Convection", "CoolantPart", "CoolantPort",
+    "CoolantVolume", "Coordinator", "CurrentLoad", "CurrentSensor", "CurrentSource", "Cycler", "DailyUse",
+    "Damper", "DcDcConverter", "Differential", "Diode", "Driver", "ECMS", "ElectrochemicalCell", "Engine",
+    "Fan", "Fixed", "FlowSource", "ForceSource", "Friction", "FuelCellAgeing", "FuelCellStack",
+    "FuelCellSystem", "Gear", "Gearbox", "Generator", "Ground", "HealthLimiter", "HeatCapacity",
+    "HeatCostECMS", "HeatFlowSensor", "HeatSource", "Heater", "Inductor", "Inertia", "KalmanFilter",
+    "LadderSupercapacitor", "LaunchClutch", "LinearSpeedSource", "Lossy", "LowPassSplit", "Mass", "Motor",
+    "MusolinoSupercapacitor", "PackFrame", "PeakShaver", "Planetary", "PowerFollower", "PowerLoad", "Pump",
+    "Radiation", "Radiator", "RangeExtender", "RelayECMS", "Reservoir", "ResistanceHealth", "Resistor",
+    "Route", "SeiAgeing", "SeverityAgeing", "Signal", "SpeedSensor", "SpeedSource", "Spring", "StandbyAgeing",
+    "StorageStrategy", "Supercapacitor", "SupercapacitorAgeing", "Switch", "TemperatureSensor",
+    "TemperatureSource", "ThermostatStrategy", "ThermostatValve", "Threshold", "TorqueConverter",
+    "TorqueSensor", "TorqueSource", "TwoBranchSupercapacitor", "TwoPin", "VehicleBody", "VoltageSensor",
+    "VoltageSource", "WangAgeing", "WangHealth", "Wheel", "ZubietaSupercapacitor", "battery_preset",
+    "battery_presets", "datasheet_ocv", "rainflow", "rainflow_damage",
 ]
 
 # A subclass may declare keywords of its own, which no stub can know. For a dataclass that has an unknown base
@@ -226,6 +231,8 @@ class Battery(_Battery, _Extensible):
         Open-circuit voltage of one cell (over soc, temperature; at least 0)
     resistance : look-up in ohm, required
         Series resistance of one cell (over soc, temperature, current; at least 0)
+    resistance_factor : look-up, default 1
+        Multiplies every resistance (over temperature; above 0)
     self_discharge : look-up in A, default 0
         Leakage inside one cell (over soc, temperature; at least 0)
     entropic_coefficient : look-up in V/K, default 0
@@ -238,6 +245,9 @@ class Battery(_Battery, _Extensible):
         Share of series resistance gained (above -1)
     default_soc : option, default 1
         State of charge at the start, unless the cell or its pack has a start value
+    chemistry : option, optional
+        What the cell is made of, if known. It changes no equation (none | lfp | nmc | nca | lco | lmo |
+        lto | sodium-ion | nimh | lead-acid)
     rc : option, default 0
         The RC pairs of one cell, in ohm and F. With their number, give `rc1_resistance`,
         `rc1_capacitance` and so on. Each may depend on `soc`, `temperature` and `current`
@@ -248,6 +258,16 @@ class Battery(_Battery, _Extensible):
         variable `hysteresis_state`, which moves towards 1 on charge and -1 on discharge
     hysteresis_rate : argument, optional
         E-foldings of that state for each full capacity. By default 50
+    transfer_resistance : argument, optional
+        Charge transfer after Butler and Volmer, in ohm and A, over `soc` and `temperature`. They add
+        the drop R·2I₀·asinh(I / 2I₀), whose resistance falls with the current
+    exchange_current : argument, optional
+        Charge transfer after Butler and Volmer, in ohm and A, over `soc` and `temperature`. They add
+        the drop R·2I₀·asinh(I / 2I₀), whose resistance falls with the current
+    diffusion_time : argument, optional
+        R²/D of the particles, in s, over `soc` and `temperature`. It adds `surface_soc`, which runs
+        ahead of `soc` under load, and at which the open-circuit voltage and the resistances are then
+        read
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -260,16 +280,21 @@ class Battery(_Battery, _Extensible):
         parallel: Any = ...,
         ocv: Any,
         resistance: Any,
+        resistance_factor: Any = ...,
         self_discharge: Any = ...,
         entropic_coefficient: Any = ...,
         temperature: Any = ...,
         capacity_fade: Any = ...,
         resistance_growth: Any = ...,
         default_soc: Any = ...,
+        chemistry: Any = ...,
         rc: Any = ...,
         charge_resistance: Any = ...,
         hysteresis: Any = ...,
         hysteresis_rate: Any = ...,
+        transfer_resistance: Any = ...,
+        exchange_current: Any = ...,
+        diffusion_time: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
@@ -464,6 +489,58 @@ class Capacitor(_Capacitor, _Extensible):
         *,
         capacitance: Any,
         initial: Any = ...,
+    ) -> None: ...
+
+class CellAgeing(_CellAgeing, _Extensible):
+    """Calendar, cycle and plating loss and resistance growth, calibrated on the ageing tests of a cell.
+
+    It holds under any current. Read `extrapolated_share` with every result: it is the share of the loss that
+    arose outside `calibrated_range`. A life found with this law lies between itself divided by `life_spread`,
+    read at its end, and itself times that. The coefficients' defaults are those of `cell`, and `assumed` names
+    the ones that its tests do not determine.
+
+    Role: battery_ageing.
+
+    Parameters
+    ----------
+    capacity : parameter in Ah, default 2.5
+        Capacity of one cell when new (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacity lost at end of life (above 0; below 1)
+    current : input in A, to be given or wired
+        Current of one cell
+    soc : input, to be given or wired
+        State of charge
+    temperature : input in K, to be given or wired
+        Temperature of the cell's core
+    anode_potential : input in V, default 9
+        Of the anode against lithium. At the default, `plating_c_rate` stands in
+    faded : input, default 0
+        Share of its capacity that the battery has lost, set by feedback
+    cell : option, optional
+        The measured cell: lfp-sony, nmc622-denso, nmc811-lgm50, nmc-id3, or a file from `tellegen fit
+        --ageing`
+    initial : mapping, optional
+        Start values of its variables, by name
+
+    Examples
+    --------
+    >>> rig.add("wear", CellAgeing(cell="nmc622-denso")).attach(cell, feedback=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        capacity: Any = ...,
+        end_of_life: Any = ...,
+        current: Any = ...,
+        soc: Any = ...,
+        temperature: Any = ...,
+        anode_potential: Any = ...,
+        faded: Any = ...,
+        cell: Any = ...,
+        initial: Any = ...,
+        **values: Any,
     ) -> None: ...
 
 class Channel(_Channel, _Extensible):
@@ -850,6 +927,40 @@ class Cycler(_Cycler, _Extensible):
         temperature: Any = ...,
         initial: Any = ...,
         **values: Any,
+    ) -> None: ...
+
+class DailyUse(_DailyUse, _Extensible):
+    """The day that `studies.lifetime` repeats unless told otherwise, and on which a drive's life rests.
+
+    It has no equations. Add one to any system, or give it to a `BatterySystem` as `use`.
+
+    Role: daily_use.
+
+    Parameters
+    ----------
+    trips : parameter, default 2
+        Trips a day (at least 1)
+    trip_time : parameter in s, default 30 min
+        A cycle repeats to make a trip of about this (above 0)
+    charge_to : parameter, default 0
+        State of charge after each night. At 0, that of the start, or no charging if there is fuel (at
+        least 0; at most 1)
+    charge_rate : parameter, default 0.3
+        Charging current, in C (above 0)
+
+    Examples
+    --------
+    >>> taxi.add("daily_use", DailyUse(trips=4, trip_time="2 h", charge_to=0.8, charge_rate=1))
+    """
+
+    def __init__(
+        self,
+        *,
+        trips: Any = ...,
+        trip_time: Any = ...,
+        charge_to: Any = ...,
+        charge_rate: Any = ...,
+        initial: Any = ...,
     ) -> None: ...
 
 class Damper(_Damper, _Extensible):
@@ -1240,6 +1351,9 @@ class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
         Share of series resistance gained (above -1)
     default_soc : option, default 1
         State of charge at the start, unless the cell or its pack has a start value
+    chemistry : option, optional
+        What the cell is made of, if known. It changes no equation (none | lfp | nmc | nca | lco | lmo |
+        lto | sodium-ion | nimh | lead-acid)
     electrolyte : option, default collectors
         Where the electrolyte is read: at the 'collectors', or 'averaged' over each electrode
         (collectors | averaged)
@@ -1300,6 +1414,7 @@ class ElectrochemicalCell(_ElectrochemicalCell, _Extensible):
         capacity_fade: Any = ...,
         resistance_growth: Any = ...,
         default_soc: Any = ...,
+        chemistry: Any = ...,
         electrolyte: Any = ...,
         particle_modes: Any = ...,
         initial: Any = ...,
@@ -1882,6 +1997,8 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         Open-circuit voltage of one cell (over soc, temperature; at least 0)
     resistance : look-up in ohm, required
         Series resistance of one new cell (over soc, temperature, current; above 0)
+    resistance_factor : look-up, default 1
+        Multiplies every resistance (over temperature; above 0)
     series : parameter, default 1
         Cells in series (at least 1)
     parallel : parameter, default 1
@@ -1910,6 +2027,12 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         Measured temperature
     rc : option, default 0
         The RC pairs of one cell, in ohm and F, as for `Battery`. At most 8
+    transfer_resistance : argument, optional
+        As for `Battery`
+    exchange_current : argument, optional
+        As for `Battery`
+    diffusion_time : argument, optional
+        As for `Battery`
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -1921,6 +2044,7 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         capacity: Any,
         ocv: Any,
         resistance: Any,
+        resistance_factor: Any = ...,
         series: Any = ...,
         parallel: Any = ...,
         resistance_rise: Any = ...,
@@ -1935,6 +2059,9 @@ class KalmanFilter(_KalmanFilter, _Extensible):
         voltage: Any = ...,
         temperature: Any = ...,
         rc: Any = ...,
+        transfer_resistance: Any = ...,
+        exchange_current: Any = ...,
+        diffusion_time: Any = ...,
         initial: Any = ...,
         **values: Any,
     ) -> None: ...
@@ -1962,6 +2089,10 @@ class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
         Resistance along one cell's pores; a third shows at DC (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     stages : option, default 5
         Number of RC stages, from 1 to 100. Each adds a state
     initial : mapping, optional
@@ -1979,6 +2110,8 @@ class LadderSupercapacitor(_LadderSupercapacitor, _Extensible):
         parallel: Any = ...,
         pore_resistance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         stages: Any = ...,
         initial: Any = ...,
     ) -> None: ...
@@ -2713,6 +2846,30 @@ class Spring(_Spring, _Extensible):
         initial: Any = ...,
     ) -> None: ...
 
+class StandbyAgeing(_StandbyAgeing, _Extensible):
+    """Marks an ageing law that the studies leave out as long as it is as the vehicle was built.
+
+    Once a parameter or start value of that law is set, or a component reads it, it counts in place of the
+    battery's `CellAgeing`. The shipped vehicles keep the laws of their papers in this way.
+
+    Role: standby_ageing.
+
+    Parameters
+    ----------
+    law : input, to be given or wired
+        The damage of the law
+    as_built : option, optional
+        The numbers that the law was built with, as text
+    """
+
+    def __init__(
+        self,
+        *,
+        law: Any = ...,
+        as_built: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
 class Supercapacitor(_Supercapacitor, _Extensible):
     """A capacitance behind a resistance, lumped to `series` by `parallel` cells.
 
@@ -2736,6 +2893,10 @@ class Supercapacitor(_Supercapacitor, _Extensible):
         What dq/dv of one cell gains per volt (at least 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -2750,6 +2911,58 @@ class Supercapacitor(_Supercapacitor, _Extensible):
         series: Any = ...,
         parallel: Any = ...,
         slope: Any = ...,
+        temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
+        initial: Any = ...,
+    ) -> None: ...
+
+class SupercapacitorAgeing(_SupercapacitorAgeing, _Extensible):
+    """The makers' rule: life halves for each 10 K and each 0.2 V, from 1500 h at 65 °C and the rated voltage.
+
+    Capacitance falls and resistance grows in step with `damage`. The current counts only by its heat.
+
+    Role: supercapacitor_ageing.
+
+    Parameters
+    ----------
+    rated_voltage : parameter in V, default 2.7
+        Rated voltage of one cell (above 0)
+    rated_life : parameter in s, default 1500 h
+        Life at the rated voltage and temperature (above 0)
+    rated_temperature : parameter in K, default 65 degC
+        Temperature of the endurance test (above 0)
+    halving_voltage : parameter in V, default 0.2
+        Rise in a cell's voltage that halves the life (above 0)
+    halving_warming : parameter, default 10
+        Rise in temperature that halves it, in kelvin (above 0)
+    end_of_life : parameter, default 0.2
+        Share of the capacitance lost by then (above 0; below 1)
+    resistance_rise : parameter, default 1
+        Share of the resistance gained by then (at least 0)
+    soc : input, to be given or wired
+        Inner voltage over the rated one
+    temperature : input in K, to be given or wired
+        Temperature of the cells
+    initial : mapping, optional
+        Start values of its variables, by name
+
+    Examples
+    --------
+    >>> rig.add("wear", SupercapacitorAgeing(rated_life="2500 h")).attach(bank, feedback=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        rated_voltage: Any = ...,
+        rated_life: Any = ...,
+        rated_temperature: Any = ...,
+        halving_voltage: Any = ...,
+        halving_warming: Any = ...,
+        end_of_life: Any = ...,
+        resistance_rise: Any = ...,
+        soc: Any = ...,
         temperature: Any = ...,
         initial: Any = ...,
     ) -> None: ...
@@ -3647,6 +3860,10 @@ class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
         Capacitance of one cell's delayed branch (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -3664,6 +3881,8 @@ class TwoBranchSupercapacitor(_TwoBranchSupercapacitor, Supercapacitor):
         delayed_resistance: Any,
         delayed_capacitance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         initial: Any = ...,
     ) -> None: ...
 
@@ -3839,6 +4058,10 @@ class ZubietaSupercapacitor(_ZubietaSupercapacitor, TwoBranchSupercapacitor, Sup
         Capacitance of one cell's long-term branch (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     initial : mapping, optional
         Start values of its variables, by name
     """
@@ -3858,6 +4081,8 @@ class ZubietaSupercapacitor(_ZubietaSupercapacitor, TwoBranchSupercapacitor, Sup
         long_resistance: Any,
         long_capacitance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         initial: Any = ...,
     ) -> None: ...
 
@@ -3894,6 +4119,10 @@ class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, Two
         Resistance along one cell's pores; a third shows at DC (above 0)
     temperature : input in K, default 293.15
         Temperature while the heat port is open
+    capacitance_fade : input, default 0
+        Share of every capacitance that is lost with age
+    resistance_growth : input, default 0
+        Share of every resistance that is gained with age
     stages : option, default 5
         Number of RC pairs that stand for the pores, from 1 to 100. Each adds a state
     initial : mapping, optional
@@ -3916,6 +4145,8 @@ class MusolinoSupercapacitor(_MusolinoSupercapacitor, ZubietaSupercapacitor, Two
         long_capacitance: Any,
         pore_resistance: Any,
         temperature: Any = ...,
+        capacitance_fade: Any = ...,
+        resistance_growth: Any = ...,
         stages: Any = ...,
         initial: Any = ...,
     ) -> None: ...

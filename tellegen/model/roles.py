@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tellegen.errors import InputError, listing, suggestion
@@ -19,12 +19,12 @@ class Role:
     ----------
     name : str
         Its name, such as "inverter".
-    members : tuple of str
+    members : list of str
         The ports, parameters and variables that a component in this role has.
     """
 
     name: str
-    members: tuple[str, ...] = ()
+    members: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         members = (self.members,) if isinstance(self.members, str) else tuple(self.members)
@@ -54,6 +54,9 @@ ROLES = {
         Role("fuel_cell", ("p", "n", "voltage", "current")),
         Role("battery_ageing", ("damage",)),
         Role("fuel_cell_ageing", ("damage",)),
+        Role("supercapacitor_ageing", ("damage",)),
+        Role("standby_ageing", ("law", "as_built")),
+        Role("daily_use", ("trips", "trip_time", "charge_to", "charge_rate")),
         Role("battery_manager", ("max_temperature", "temperature_band")),
         Role("convection", ("a", "b", "h", "area")),
         Role("heat_sink", ("temperature",)),

@@ -9,6 +9,12 @@ from tellegen.cli import main
 
 pytestmark = pytest.mark.slow
 
+# Results that a release had wrong, and its manual asserted. The calls themselves stay as they were.
+CORRECTED = {
+    # The NMC battery was aged by the law of an LFP cell. By its own chemistry's, it outlasts the service.
+    "b6d5ced-studies": {'assert study.figures["pays"]': 'assert not study.figures["pays"]'},
+}
+
 
 def pages(language):
     return [page for release in RELEASES for page in sorted(release.glob(f"manual/*.{language}.txt"))]
@@ -30,7 +36,11 @@ def test_the_python_samples_of_a_page_run_in_order(page):
     if page.name.startswith("optimal-control"):
         pytest.importorskip("casadi")
     namespace, lines = {"__name__": "sample"}, 0
-    for sample in page.read_text(encoding="utf-8").split("# ---- next sample\n"):
+    text = page.read_text(encoding="utf-8")
+    for wrong, right in CORRECTED.get(label(page), {}).items():
+        assert wrong in text
+        text = text.replace(wrong, right)
+    for sample in text.split("# ---- next sample\n"):
         # The padding makes a traceback show the right line of the stored page.
         exec(compile("\n" * lines + sample, page, "exec"), namespace)
         lines += sample.count("\n") + 1
