@@ -262,7 +262,9 @@ class _Walker:
             return term, None if loose else ONE.by(number)
         if len(parts) == 1:
             return term, known[0].by(number)
-        product = replace(ONE, loose=loose)
+        product = replace(
+            ONE, loose=loose, exponential=any(isinstance(factor, sympy.exp) for factor in parts)
+        )
         for factor, (_, found) in parts.items():
             if (
                 found

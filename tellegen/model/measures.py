@@ -43,6 +43,8 @@ class Measure:
     loose: bool = False
     plain: bool = False
     seconds: float = 0.0
+    # Whether it has an exponential as a factor, out of which sympy may have taken a bare number.
+    exponential: bool = False
 
     @property
     def is_scaled(self) -> bool:
@@ -61,6 +63,7 @@ class Measure:
             literal=self.literal or other.literal,
             loose=self.loose or other.loose,
             plain=self.plain or other.plain,
+            exponential=self.exponential or other.exponential,
             seconds=self.seconds + other.seconds * exponent,
         )
 

@@ -90,7 +90,7 @@ class Meeting:
 
     def _is_by_hand(self, found: Measure, scale: float) -> bool:
         # A constant is written in the unit that its author wants, so only a plain factor counts as converting it.
-        by_hand = _BY_HAND if found.declared else _BY_HAND[:1]
+        by_hand = _BY_HAND if found.declared and not found.exponential else _BY_HAND[:1]
         return all(read(gain, found.scale / scale, self.strict) in by_hand for gain in found.gains)
 
     def _common_scale(
@@ -256,6 +256,7 @@ def _joint(members: Sequence[Known], adding: bool) -> Measure | None:
         shift=sum(bare) if adding else max(bare, key=abs),
         declared=any(found.declared for found in known),
         literal=any(found.literal for found in known),
+        exponential=any(found.exponential for found in known),
         loose=all(found.loose for found in known),
         plain=all(found.plain for found in known),
     )

@@ -176,6 +176,7 @@ def test_an_expression_at_an_input(formula, unit, right):
         (lambda s: 0.8 * s.kmh / 3.6, "m/s", 8, "to hold already"),
         (lambda s: exp(C("298.15 K") / s.celsius), "1", math.e, "in kelvins"),
         (lambda s: sin(math.tau * s.deg / C("12 rad")), "1", math.sin(math.pi**2 / 36), "not to hold"),
+        (lambda s: s.ma * exp(6.5 * (tg.t - 1)), "A", 0.5, "not to hold"),
         (lambda s: -0.5 * s.speed, "N m", -50, "used as it is"),
         (lambda s: s.volts - 3, "1", 9, "used as it is"),
     ],

@@ -13,7 +13,7 @@ QUICK = 10
 SLOW = 85
 # Each of these once showed a fault: a narrow exponential pulse, a factor beside a unit, an angle in degrees over one
 # in radians, a gate written as a sine, and a pulse into a circuit at rest.
-FOUND = [4, 6, 35, 42, 96, 97]
+FOUND = [4, 6, 35, 42, 96, 97, 335, 1355, 1592]
 # Over many periods, or many cycles of a thermostat, the errors of single steps add up beyond what is allowed.
 DRIFTING = {79: "units", 90: "LSODA"}
 

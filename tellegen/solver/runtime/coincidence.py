@@ -12,7 +12,7 @@ from tellegen.solver.runtime.schedule import SAME_TIME
 APART, TIED, IMMINENT = range(3)
 ON_ZERO, NEAR_ZERO = 1e-200, 1e-6
 # The states are moved on with the time, by no more than this share of their tolerance.
-LARGEST_NUDGE = 1e-3
+LARGEST_NUDGE = 0.1
 
 
 def _instant(run: Run, time: float) -> float:
