@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tellegen.errors import InputError, listing, suggestion
@@ -19,12 +19,12 @@ class Role:
     ----------
     name : str
         Its name, such as "inverter".
-    members : tuple of str
+    members : list of str
         The ports, parameters and variables that a component in this role has.
     """
 
     name: str
-    members: tuple[str, ...] = ()
+    members: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         members = (self.members,) if isinstance(self.members, str) else tuple(self.members)
