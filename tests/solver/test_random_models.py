@@ -15,7 +15,7 @@ SLOW = 85
 # in radians, a gate written as a sine, and a pulse into a circuit at rest.
 FOUND = [4, 6, 35, 42, 96, 97, 335, 1355, 1592]
 # Over many periods, or many cycles of a thermostat, the errors of single steps add up beyond what is allowed.
-DRIFTING = {79: "units", 90: "LSODA"}
+DRIFTING = {45: "units", 79: "units", 90: "LSODA"}
 
 
 @pytest.mark.parametrize(

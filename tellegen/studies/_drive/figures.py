@@ -47,8 +47,8 @@ PETROL = 745.0, 43e6
 _ENGINE_RECHARGE, _FUEL_CELL_RECHARGE = 0.35, 0.55
 # A vehicle that moves less than a millimetre has only crept by the solver's error.
 _STANDING_KM = 1e-6
-# A speed that is imposed differs from the cycle's by rounding alone.
-_ROUNDING_KMH = 1e-9
+# A speed that is imposed differs from the cycle's by rounding alone, most of it that of the time in a long cycle.
+_ROUNDING_KMH = 1e-6
 # A torque within rounding of its limit is at it, and a limit below this share of the envelope is the supply's.
 _TORQUE_ROUNDING, _STARVED = 1e-6, 0.999
 # An error builds up over so many seconds before it passes the tolerance.

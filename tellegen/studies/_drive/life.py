@@ -45,6 +45,7 @@ class Trial(NamedTuple):
     changes: Mapping[str, Any]
     starts: Mapping[str, Any]
     values: Mapping[str, Any]
+    method: str
     rtol: float
 
 
@@ -90,7 +91,7 @@ class Daily:
         return trial.model.simulate(
             cycle.duration,
             t_eval=np.linspace(0, cycle.duration, int(2 * cycle.duration) + 2),
-            method="native",
+            method=trial.method,
             rtol=trial.rtol,
             parameters=self.vehicle.on_cycle(cycle, {**trial.changes, **changes}),
             initial={**kept, **starts},

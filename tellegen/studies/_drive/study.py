@@ -300,7 +300,7 @@ def drive(
         layout = replace(layout, signals=signals, traces=layout.traces | cycling)
     if not lives or not has_moved(figures):
         return Drive(figures, notes, result, cycle, values, layout)
-    trial = Trial(model, cycle, result, changes, setup.starts(cycle, starts), values, rtol)
+    trial = Trial(model, cycle, result, changes, setup.starts(cycle, starts), values, method, rtol)
     found, assumptions, day = lives.of(trial, figures["distance_km"])
     return Drive(in_order(figures | found), notes, result, cycle, values, layout, assumptions, day)
 

@@ -118,7 +118,9 @@ def _measure(
         start = within_bounds(model, {name: result[name][-1] for name in carried})
     record = [name for wear in worn for name in wear.states]
     options = {"parameters": point, "initial": start, "record": record, **chosen, **job.options.solver}
-    daily = any(wear.calibrated for wear in worn)
+    # A day's estimate knows the calibrated law alone, so it would leave out any other.
+    laws = [law.view.component for law in job.laws if law.subject == "battery"]
+    daily = len(laws) == 1 and isinstance(laws[0], CellAgeing)
     run = drive(model, job.course.cycle, life=daily, **options)
     fuel = _fuel_of(job)
     figures = run.figures

@@ -49,7 +49,9 @@ def test_method_and_rtol_reach_every_run(name, monkeypatch):
     simulate, seen = tg.Model.simulate, set()
 
     def watched(self, stop, **given):
-        seen.add((given["method"], given["rtol"], given["progress"]))
+        # A day's estimate replays an ageing law by itself, which is no run of the user's system.
+        if "law.faded" not in (given.get("parameters") or {}):
+            seen.add((given["method"], given["rtol"], given["progress"]))
         return simulate(self, stop, **given | {"method": "native"})
 
     monkeypatch.setattr(tg.Model, "simulate", watched)
