@@ -164,10 +164,14 @@ def vehicle():
         run = functools.partial(
             studies.drive, systems.build(name).compile(), "wltc", method="native", record=()
         )
-        ours = measure(
-            f"WLTC, `{name}`, **native**", run, 61, lambda trip: trip.figures["speed_error_max_kmh"] < 2
-        )
-        target(f"`{name}`: FASTSim over native", fastsim(hybrid) / ours, "at least", 3)
+        for life, label in ((True, ""), (False, ", `life=False`")):
+            ours = measure(
+                f"WLTC, `{name}`, **native**{label}",
+                functools.partial(run, life=life),
+                61,
+                lambda trip: trip.figures["speed_error_max_kmh"] < 2,
+            )
+            target(f"`{name}`: FASTSim over native{label}", fastsim(hybrid) / ours, "at least", 3)
         target(f"`{name}`: build over CasADi's run of the cell", build / casadi_cell(), "at most", 5)
 
 
